@@ -1,0 +1,3 @@
+//! The mallee command line.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Internal to mallee: Core to optimised STG to bytecode.

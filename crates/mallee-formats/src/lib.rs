@@ -1,0 +1,1 @@
+//! Internal to mallee: readers and writers of data formats.

@@ -1,0 +1,1 @@
+//! Internal to mallee: bytecode, heap, collector and evaluation loop.

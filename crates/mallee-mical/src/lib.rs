@@ -1,0 +1,1 @@
+//! Internal to mallee: the mical front end.

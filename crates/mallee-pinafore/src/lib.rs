@@ -1,0 +1,1 @@
+//! Internal to mallee: the pinafore front end.

@@ -1,0 +1,1 @@
+//! A fast, embeddable lazy evaluator for eucalypt and four other languages.
