@@ -17,18 +17,23 @@
 #![warn(missing_docs)]
 
 mod builder;
+mod datetime;
+pub mod decode;
 mod diagnostic;
 mod expr;
 mod library;
+pub mod number;
 pub mod primitive;
 mod source;
 mod suggest;
 
 pub use builder::Builder;
 pub use bumpalo::Bump as Arena;
+pub use datetime::Timestamp;
 pub use diagnostic::{Diagnostic, ErrorKind, Frame};
 pub use expr::{Arm, BinaryOp, Binding, Expr, Field, Global, Kind, Literal, Node, Var};
 pub use library::{Export, Exported, Exports, LibrarySource, NoExports};
+pub use number::Number;
 pub use primitive::{Demand, Primitive};
 pub use source::{Location, SourceFile, SourceMap, Span};
 pub use suggest::suggestion;
