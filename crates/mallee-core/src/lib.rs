@@ -20,6 +20,7 @@ mod builder;
 mod datetime;
 pub mod decode;
 mod diagnostic;
+pub mod document;
 mod expr;
 mod library;
 pub mod number;
