@@ -1,1 +1,36 @@
 //! Internal to mallee: Core to optimised STG to bytecode.
+//!
+//! [`optimise`] turns one Core expression into a [`Program`], which is still Core. The library that
+//! programs call is compiled once, by [`build_library`], and read in place as a [`Library`].
+//!
+//! ```
+//! use mallee_compile::{Library, Options, optimise};
+//! use mallee_core::{Arena, BinaryOp, Builder, Span};
+//!
+//! let arena = Arena::new();
+//! let core = Builder::new(&arena);
+//! let at = Span::NONE;
+//! let x = core.fresh("x");
+//! let double = core.binary(at, BinaryOp::Add, core.var(at, x), core.var(at, x));
+//! let call = core.apply(at, core.lambda(at, &[x], double), &[core.int(at, 21)]);
+//!
+//! let program = optimise(&core, call, &Library::EMPTY, &Options::ALL);
+//! assert!(program.definitions.is_empty());
+//! ```
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod library;
+mod optimise;
+mod options;
+mod program;
+
+pub use library::{Library, build_library};
+pub use optimise::optimise;
+pub use options::{Options, Switch};
+pub use program::Program;
+
+/// The bytecode of the library's definitions.
+fn library_code<'a>(_: &mallee_core::Builder<'a>, _: &Program<'a>) -> Vec<u8> {
+    Vec::new()
+}
