@@ -1,0 +1,181 @@
+//! Shapes: the ordered keys that blocks share, and the plans for merging two of them.
+//!
+//! A shape stays at one address until a major collection finds it unused.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
+
+use crate::heap::Heap;
+use crate::symbol::spread;
+use crate::word::{Word, kind};
+
+/// How many keys a lookup site can check without a search.
+pub(crate) const PROBED: usize = 16;
+/// Longer lists of keys rarely recur, so they are not interned.
+const LONGEST_INTERNED: usize = 256;
+const NO_KEY: u32 = u32::MAX;
+
+#[repr(C)]
+pub(crate) struct ShapeData {
+    /// The first keys, without repeats, padded with a number that is no symbol.
+    pub probe: [u32; PROBED],
+    keys: Box<[u32]>,
+    /// The place of each key, if there are more than fit the probe.
+    index: HashTable<u32>,
+    pub repeats: bool,
+    pub marked: Cell<bool>,
+    pub id: u64,
+    pub memos: RefCell<Vec<Box<dyn Any>>>,
+}
+
+impl ShapeData {
+    fn new(keys: Box<[u32]>, id: u64) -> Self {
+        let (mut probe, mut repeats) = ([NO_KEY; PROBED], false);
+        for (place, key) in keys.iter().take(PROBED).enumerate() {
+            if probe.contains(key) {
+                repeats = true;
+            } else {
+                probe[place] = *key;
+            }
+        }
+        let mut index = HashTable::new();
+        if keys.len() > PROBED {
+            index = HashTable::with_capacity(keys.len());
+            for (place, &key) in keys.iter().enumerate() {
+                let key_at = |place: &u32| keys[*place as usize];
+                let entry = index.entry(spread(key), |at| key_at(at) == key, |at| spread(key_at(at)));
+                repeats |= *entry.or_insert(place as u32).get() != place as u32;
+            }
+        }
+        Self { probe, keys, index, repeats, marked: Cell::new(false), id, memos: RefCell::default() }
+    }
+
+    #[inline(always)]
+    pub fn keys(&self) -> &[u32] {
+        &self.keys
+    }
+
+    #[inline(always)]
+    pub fn header(&self) -> Word {
+        Word::header(kind::BLOCK, self.keys.len(), std::ptr::from_ref(self) as u64)
+    }
+
+    /// The first place of `key`.
+    #[inline]
+    pub fn find(&self, key: u32) -> Option<usize> {
+        if self.keys.len() <= PROBED {
+            return self.keys.iter().position(|&other| other == key);
+        }
+        let place = self.index.find(spread(key), |&place| self.keys[place as usize] == key)?;
+        Some(*place as usize)
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + 32 + 4 * self.keys.len() + 5 * self.index.capacity()
+    }
+}
+
+/// How to merge a block of one shape on top of a block of another. Neither repeats a key.
+pub(crate) struct Plan {
+    /// The lower shape's keys, and then the new ones.
+    pub result: *const ShapeData,
+    /// Where each of the upper block's values goes.
+    pub places: Box<[u32]>,
+}
+
+#[derive(Default)]
+pub(crate) struct Shapes {
+    interned: HashTable<*mut ShapeData>,
+    others: Vec<*mut ShapeData>,
+    plans: HashMap<[*const ShapeData; 2], Box<Plan>>,
+    made: u64,
+}
+
+fn hash(keys: &[u32]) -> u64 {
+    FixedState::default().hash_one(keys)
+}
+
+impl Shapes {
+    #[inline]
+    pub fn intern(&mut self, heap: &mut Heap, keys: &[u32]) -> *const ShapeData {
+        if keys.len() <= LONGEST_INTERNED {
+            // SAFETY: the table holds only live shapes.
+            let found = self.interned.find(hash(keys), |&shape| unsafe { (*shape).keys() } == keys);
+            if let Some(&shape) = found {
+                return shape;
+            }
+        }
+        self.insert(heap, keys)
+    }
+
+    fn insert(&mut self, heap: &mut Heap, keys: &[u32]) -> *const ShapeData {
+        self.made += 1;
+        let shape = Box::new(ShapeData::new(keys.into(), self.made));
+        heap.charge(shape.bytes());
+        let shape = Box::into_raw(shape);
+        if keys.len() <= LONGEST_INTERNED {
+            // SAFETY: the table holds only live shapes.
+            self.interned.insert_unique(hash(keys), shape, |&shape| hash(unsafe { (*shape).keys() }));
+        } else {
+            self.others.push(shape);
+        }
+        shape
+    }
+
+    /// The plan for `upper` on top of `lower`. It lasts until the next major collection.
+    #[inline]
+    pub fn plan(&mut self, heap: &mut Heap, lower: &ShapeData, upper: &ShapeData) -> *const Plan {
+        match self.plans.get(&[std::ptr::from_ref(lower), upper]) {
+            Some(plan) => &raw const **plan,
+            None => self.make_plan(heap, lower, upper),
+        }
+    }
+
+    #[cold]
+    fn make_plan(&mut self, heap: &mut Heap, lower: &ShapeData, upper: &ShapeData) -> *const Plan {
+        let mut keys = lower.keys().to_vec();
+        let mut place_of = |key| {
+            lower.find(key).unwrap_or_else(|| {
+                keys.push(key);
+                keys.len() - 1
+            })
+        };
+        let places: Box<[u32]> = upper.keys().iter().map(|&key| place_of(key) as u32).collect();
+        let grew = keys.len() > lower.keys().len();
+        let result = if grew { self.intern(heap, &keys) } else { lower };
+        heap.charge(96 + 4 * places.len());
+        let plan = Box::new(Plan { result, places });
+        &raw const **self.plans.entry([lower, upper]).or_insert(plan)
+    }
+
+    /// Frees every plan and the unmarked shapes, and gives the bytes that the rest hold.
+    pub fn sweep(&mut self) -> usize {
+        self.plans.clear();
+        let mut bytes = 0;
+        // SAFETY: each shape came from a box, and leaves its collection as it is freed.
+        let mut keep = |&mut shape: &mut *mut ShapeData| unsafe {
+            let live = (*shape).marked.take();
+            if live {
+                bytes += (*shape).bytes();
+            } else {
+                drop(Box::from_raw(shape));
+            }
+            live
+        };
+        self.interned.retain(&mut keep);
+        self.others.retain_mut(keep);
+        bytes
+    }
+}
+
+impl Drop for Shapes {
+    fn drop(&mut self) {
+        // Outside a collection nothing is marked.
+        self.sweep();
+    }
+}
