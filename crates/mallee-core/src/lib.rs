@@ -25,6 +25,7 @@ mod expr;
 mod library;
 pub mod number;
 pub mod primitive;
+pub mod script;
 mod source;
 mod suggest;
 

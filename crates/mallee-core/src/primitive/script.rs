@@ -3,6 +3,19 @@
 primitives! {
     /// Primitives for strict, statement-based languages.
     Script {
+        Fail "FAIL_AS" (Value, Value, Value) Fails "Fails with a numbered class of fault, a message, and a note or null.";
+        Operate "OPERATE_64" (Value, Value, Value, Value) Pure "Given a name for errors and a numbered binary operation: its result on two 64-bit integers, checked, or on IEEE floats if either operand is one. Null for other operands.";
+        Power "POWER_64" (Value, Value, Value) Pure "As OPERATE_64, for raising to a power.";
         Fixed "FORMAT_FIXED" (Value, Value) Pure "A float with the given number of decimals.";
+        ParseInteger "PARSE_INT_64" (Value) Pure "The 64-bit integer that decimal digits spell after an optional sign, or null.";
+        Words "SPLIT_WORDS" (Value) Pure "The runs of a text between white space.";
+        JoinWords "JOIN_WORDS" (Items) Pure "A list of texts, last first, joined by spaces.";
+        Substring "SUBSTRING_AT_MOST" (Value, Value, Value) Pure "From the character at an index of a text, at most so many characters.";
+        Upper "TO_UPPER_CASE" (Value) Pure "A text in upper case.";
+        Lower "TO_LOWER_CASE" (Value) Pure "A text in lower case.";
+        EqualIgnoringCase "EQ_IGNORING_CASE" (Value, Value) Pure "Whether two texts differ at most in case.";
+        Get "SLOT_GET" (Value, Value) Pure "The value in a block of a key given as text or a symbol, or null.";
+        Put "SLOT_PUT" (Value, Value, Wrapped) Pure "A block with a key, given as text or a symbol, set to an evaluated value.";
+        Remove "SLOT_REMOVE" (Value, Value) Pure "A block without a key given as text or a symbol.";
     }
 }
