@@ -1,0 +1,82 @@
+//! The formats that are lists of records, read alike whether whole or as a stream.
+
+use std::ops::Range;
+
+use super::assembler::Assembler;
+use super::{Build, Input, Result, json};
+use crate::{Scalar, StreamFormat};
+
+pub enum Records {
+    Jsonl,
+    Text,
+    #[cfg(feature = "csv")]
+    Csv(Box<super::csv::Table>),
+}
+
+impl Records {
+    pub fn new(format: StreamFormat) -> Result<Self> {
+        match format {
+            StreamFormat::Jsonl => Ok(Self::Jsonl),
+            StreamFormat::Text => Ok(Self::Text),
+            #[cfg(feature = "csv")]
+            StreamFormat::Csv => Ok(Self::Csv(Box::default())),
+            #[cfg(not(feature = "csv"))]
+            StreamFormat::Csv => Err(crate::format::not_built("csv")),
+        }
+    }
+
+    pub fn read_all<B: Build>(mut self, input: Input<'_>, builder: &mut B) -> Result<B::Value> {
+        let mut assembler = Assembler::new(builder);
+        let mark = assembler.mark();
+        self.read(input, true, &mut assembler)?;
+        Ok(assembler.take_list(mark))
+    }
+
+    /// Pushes the records in some whole lines, and says how many bytes they took. Unless these
+    /// lines are the `last`, a record may be left for the next call.
+    ///
+    /// After an error, the records before it have been pushed.
+    #[cfg_attr(not(feature = "csv"), allow(unused_variables))]
+    pub fn read<B: Build>(
+        &mut self,
+        input: Input<'_>,
+        last: bool,
+        assembler: &mut Assembler<'_, B>,
+    ) -> Result<usize> {
+        match self {
+            Self::Text => {
+                for line in lines(input.text) {
+                    assembler.push_scalar(Scalar::Text(&input.text[line]));
+                }
+            }
+            Self::Jsonl => {
+                let mut reader = json::Reader::new(input);
+                for line in lines(input.text) {
+                    if !input.text[line.clone()].trim_ascii_start().is_empty() {
+                        let mark = assembler.mark();
+                        let read = reader.read(line.start, line.end, assembler);
+                        read.inspect_err(|_| assembler.truncate(mark))?;
+                    }
+                }
+            }
+            #[cfg(feature = "csv")]
+            Self::Csv(table) => return table.read(input, last, assembler),
+        }
+        Ok(input.text.len())
+    }
+}
+
+/// Where each line is, without its LF or CRLF.
+fn lines(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let (bytes, mut next) = (text.as_bytes(), 0);
+    std::iter::from_fn(move || {
+        let start = next;
+        let rest = bytes.get(start..).filter(|rest| !rest.is_empty())?;
+        let Some(length) = memchr::memchr(b'\n', rest) else {
+            next = bytes.len();
+            return Some(start..next);
+        };
+        next += length + 1;
+        Some(start..start + length - usize::from(rest[..length].ends_with(b"\r")))
+    })
+}
