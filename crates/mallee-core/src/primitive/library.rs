@@ -24,7 +24,6 @@ primitives! {
         RawMeta "RAW_META" (Wrapped) Pure "The outermost layer of a value's metadata.";
         Construct "TAGGED" (Value, Spine) Pure "The constructor with a symbol as its name and the items of a list as its fields.";
 
-        Count "COUNT" (Value) Pure "The length of a list.";
         Nth "NTH" (Value, Value) Pure "The item at an index of a list, or at some coordinates of an array.";
         Drop "DROP" (Value, Lazy) Pure "A list without its first so many items, which it must have.";
         Skip "SKIP" (Value, Lazy) Pure "A list without its first so many items, or the empty list.";
