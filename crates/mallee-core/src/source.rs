@@ -4,7 +4,7 @@
 //! number. Lines, columns and declaration names are worked out only when an error needs them.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::{Diagnostic, ErrorKind};
 
@@ -108,11 +108,36 @@ struct Declaration {
     name: Span,
 }
 
+/// A declaration in source order, with the place of the one around it.
+#[derive(Clone, Debug)]
+struct Nested {
+    declaration: Declaration,
+    parent: Option<usize>,
+}
+
+impl Nested {
+    fn all(declarations: &[Declaration]) -> Vec<Self> {
+        let mut sorted = declarations.to_vec();
+        sorted.sort_by_key(|d| (d.extent.start, std::cmp::Reverse(d.extent.end)));
+        sorted.dedup_by_key(|d| d.extent);
+        let mut all: Vec<Self> = Vec::with_capacity(sorted.len());
+        for declaration in sorted {
+            let parent =
+                std::iter::successors(all.len().checked_sub(1), |&index| all[index].parent)
+                    .find(|&index| declaration.extent.end <= all[index].declaration.extent.end);
+            all.push(Self { declaration, parent });
+        }
+        all
+    }
+}
+
 /// The files of one program, and where its declarations are.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
     files: Vec<SourceFile>,
     declarations: Vec<Declaration>,
+    /// Made when a name is first wanted.
+    nested: OnceLock<Vec<Nested>>,
 }
 
 impl SourceMap {
@@ -136,6 +161,7 @@ impl SourceMap {
     #[inline]
     pub fn declare(&mut self, name: Span, extent: Span) {
         self.declarations.push(Declaration { extent, name });
+        self.nested.take();
     }
 
     /// The files, in the order they were added.
@@ -160,13 +186,24 @@ impl SourceMap {
         self.resolve(span).map(|(file, range)| file.locate(range))
     }
 
+    /// The declarations around `span`, innermost first.
+    fn around(&self, span: Span) -> impl Iterator<Item = Declaration> {
+        let nested = self.nested.get_or_init(|| Nested::all(&self.declarations));
+        let started = nested.partition_point(|entry| entry.declaration.extent.start <= span.start);
+        std::iter::successors(started.checked_sub(1), |&index| nested[index].parent)
+            .map(|index| nested[index].declaration)
+            .filter(move |declaration| span.end <= declaration.extent.end)
+    }
+
+    /// Where the innermost declaration around `span` is named.
+    pub fn declaration_name(&self, span: Span) -> Option<Span> {
+        self.around(span).next().map(|declaration| declaration.name)
+    }
+
     /// The names of the declarations around `span`, outermost first and joined by dots.
     pub fn declaration_path(&self, span: Span) -> Option<String> {
-        let mut around: Vec<_> = (self.declarations.iter())
-            .filter(|d| d.extent.start <= span.start && span.end <= d.extent.end)
-            .collect();
-        around.sort_by_key(|d| (d.extent.start, std::cmp::Reverse(d.extent.end)));
-        let names: Vec<_> = around.iter().filter_map(|d| self.text(d.name)).collect();
+        let mut names: Vec<_> = self.around(span).filter_map(|d| self.text(d.name)).collect();
+        names.reverse();
         (!names.is_empty()).then(|| names.join("."))
     }
 }

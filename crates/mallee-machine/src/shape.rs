@@ -48,11 +48,20 @@ impl ShapeData {
             index = HashTable::with_capacity(keys.len());
             for (place, &key) in keys.iter().enumerate() {
                 let key_at = |place: &u32| keys[*place as usize];
-                let entry = index.entry(spread(key), |at| key_at(at) == key, |at| spread(key_at(at)));
+                let entry =
+                    index.entry(spread(key), |at| key_at(at) == key, |at| spread(key_at(at)));
                 repeats |= *entry.or_insert(place as u32).get() != place as u32;
             }
         }
-        Self { probe, keys, index, repeats, marked: Cell::new(false), id, memos: RefCell::default() }
+        Self {
+            probe,
+            keys,
+            index,
+            repeats,
+            marked: Cell::new(false),
+            id,
+            memos: RefCell::default(),
+        }
     }
 
     #[inline(always)]
@@ -120,7 +129,8 @@ impl Shapes {
         let shape = Box::into_raw(shape);
         if keys.len() <= LONGEST_INTERNED {
             // SAFETY: the table holds only live shapes.
-            self.interned.insert_unique(hash(keys), shape, |&shape| hash(unsafe { (*shape).keys() }));
+            self.interned
+                .insert_unique(hash(keys), shape, |&shape| hash(unsafe { (*shape).keys() }));
         } else {
             self.others.push(shape);
         }

@@ -179,7 +179,9 @@ impl<'h> Value<'h> {
                 kind::FLOAT => View::Float(f64::from_bits(word.field(0).0)),
                 kind::INT => View::Int(word.field(0).0 as i64),
                 kind::UNSIGNED => View::Unsigned(word.field(0).0),
-                kind::CONSTRUCTOR => View::Constructor(Symbol::new(header.symbol()), self.payload()),
+                kind::CONSTRUCTOR => {
+                    View::Constructor(Symbol::new(header.symbol()), self.payload())
+                }
                 kind::META => {
                     View::Meta { meta: Self::new(word.field(0)), value: Self::new(word.field(1)) }
                 }

@@ -119,7 +119,9 @@ impl<'h> Context<'h> {
     /// A constructor with fewer than 65,536 fields.
     pub fn construct(&self, name: Symbol<'h>, fields: &[Value<'h>]) -> Value<'h> {
         let header = Word::constructor(name.0, fields.len());
-        self.make(|vm| if fields.is_empty() { header } else { vm.heap.object(header, words(fields), &[]) })
+        self.make(|vm| {
+            if fields.is_empty() { header } else { vm.heap.object(header, words(fields), &[]) }
+        })
     }
 
     /// `value` with `meta` as its outermost metadata. It is lazy if `value` is.

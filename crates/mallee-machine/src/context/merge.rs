@@ -70,7 +70,9 @@ impl<'h> Context<'h> {
             }
             for (&place, &value) in places.iter().zip(upper.values) {
                 let below = lower.values.get(place as usize);
-                values.add(place as usize).write(below.map_or(value, |&below| combine(below, value)));
+                values
+                    .add(place as usize)
+                    .write(below.map_or(value, |&below| combine(below, value)));
             }
             Block(block)
         }
@@ -121,7 +123,8 @@ impl<'h> Context<'h> {
     }
 
     fn collapse(&self, Layers { under, middle, over }: Layers<'h>) -> Block<'h> {
-        let merge = |lower, upper| self.merge_flat(self.fields(lower), self.fields(upper), |_, top| top);
+        let merge =
+            |lower, upper| self.merge_flat(self.fields(lower), self.fields(upper), |_, top| top);
         let lower = under.map_or(middle, |under| merge(under, middle));
         over.map_or(lower, |over| merge(lower, over))
     }

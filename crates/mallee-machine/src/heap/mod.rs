@@ -16,14 +16,17 @@ use crate::word::Word;
 
 /// The smallest nursery. Every object that an instruction makes fits in it.
 const SMALLEST_NURSERY: usize = LARGE;
+/// Follows each young space, because the collector copies small objects as four words.
+const GAP: usize = 8;
 /// A primitive starts with at least this many words of nursery.
-const HEADROOM: usize = 256;
+pub(crate) const HEADROOM: usize = 256;
 /// The old generation grows to this before it is first collected.
 pub(crate) const FIRST_THRESHOLD: usize = 8 << 20;
 
 /// Unwinds out of a primitive whose allocation cannot be met, so that allocation needs no `Result`.
 pub(crate) enum Exhausted {
     Limit,
+    Stack,
     System,
 }
 
@@ -38,6 +41,14 @@ impl Exhausted {
 pub(crate) struct Owned {
     pub object: *mut Word,
     pub value: *mut dyn Foreign,
+}
+
+impl Owned {
+    pub fn bytes(&self) -> usize {
+        // SAFETY: the value lives until this is dropped.
+        let value = unsafe { &*self.value };
+        size_of::<Self>() + size_of_val(value) + value.size()
+    }
 }
 
 impl Drop for Owned {
@@ -71,22 +82,26 @@ pub(crate) struct Heap {
     pub most_bytes: usize,
     /// Counted by instructions only when they run one at a time.
     pub thunks_made: u64,
+    /// The size of the old generation after the last collection.
+    pub collected_old_bytes: usize,
+    /// For the observer, if it wants them: the objects allocated outside the nursery.
+    pub born_old: Option<Vec<Run>>,
 }
 
 impl Heap {
     pub fn new(nursery_bytes: usize, most_bytes: usize) -> Option<Self> {
         let nursery_words = (nursery_bytes.min(most_bytes / 4) / 8).max(SMALLEST_NURSERY);
-        let young = Pages::plain(nursery_words.checked_mul(3)?)?;
+        let young = Pages::plain(nursery_words.checked_add(GAP)?.checked_mul(3)?)?;
         let limit = young.start().wrapping_add(nursery_words);
         Some(Self {
             hp: young.start(),
             limit,
             young_start: young.start().addr(),
-            young_bytes: 24 * nursery_words,
+            young_bytes: 24 * (nursery_words + GAP),
             remembered: Vec::new(),
             young,
             nursery_words,
-            survivors: Run { start: limit, end: limit },
+            survivors: Run { start: limit.wrapping_add(GAP), end: limit.wrapping_add(GAP) },
             old: OldSpace::default(),
             young_owned: Vec::new(),
             old_owned: Vec::new(),
@@ -95,6 +110,8 @@ impl Heap {
             threshold: FIRST_THRESHOLD.min(most_bytes),
             most_bytes,
             thunks_made: 0,
+            collected_old_bytes: 0,
+            born_old: None,
         })
     }
 
@@ -107,7 +124,7 @@ impl Heap {
     /// The whole young generation.
     pub fn young(&self) -> Run {
         let start = self.young.start();
-        Run { start, end: start.wrapping_add(3 * self.nursery_words) }
+        Run { start, end: start.wrapping_add(self.young_bytes / 8) }
     }
 
     /// The objects in the nursery.
@@ -117,8 +134,9 @@ impl Heap {
 
     /// The start of the survivor space that is not in use.
     pub fn spare_survivor_space(&self) -> *mut Word {
-        let first = self.young.start().wrapping_add(self.nursery_words);
-        if self.survivors.start == first { first.wrapping_add(self.nursery_words) } else { first }
+        let stride = self.nursery_words + GAP;
+        let first = self.young.start().wrapping_add(stride);
+        if self.survivors.start == first { first.wrapping_add(stride) } else { first }
     }
 
     /// The bytes that count against the heap limit.
@@ -164,6 +182,15 @@ impl Heap {
 
     #[inline(never)]
     fn overflow(&mut self, words: usize) -> *mut Word {
+        let start = self.allocate_old(words);
+        if let Some(runs) = &mut self.born_old {
+            runs.push(Run { start, end: start.wrapping_add(words) });
+        }
+        start
+    }
+
+    #[inline]
+    fn allocate_old(&mut self, words: usize) -> *mut Word {
         if words >= LARGE {
             self.press(words.saturating_mul(8));
             self.check_growth(words);

@@ -80,13 +80,12 @@ impl Heap {
     }
 
     pub fn foreign(&mut self, value: Box<dyn Foreign>) -> Word {
-        let bytes = size_of_val(&*value) + value.size();
         let word = self.blank(Word::sized(kind::FOREIGN, 2), 2);
         let owned = Owned { object: word.address(), value: Box::into_raw(value) };
         // SAFETY: the payload is two raw words, which is the size of a trait object's pointer.
         unsafe { owned.object.add(1).cast::<*mut dyn Foreign>().write(owned.value) };
+        self.press(owned.bytes());
         self.young_owned.push(owned);
-        self.press(bytes);
         word
     }
 }

@@ -6,7 +6,7 @@ use std::alloc::{self, Layout};
 use crate::word::Word;
 
 const HUGE_PAGE: usize = 2 << 20;
-/// Entering a closure copies four words whatever its size, so reads may pass the last object.
+/// Small objects are copied as four words whatever their size, which may pass the last of them.
 const OVERREAD: usize = 4;
 
 /// An owned, uninitialised run of words.

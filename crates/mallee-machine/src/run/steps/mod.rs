@@ -1,0 +1,10 @@
+//! The quick path of each instruction. What they leave is done in `general.rs`.
+
+mod arithmetic;
+mod control;
+mod data;
+
+pub(crate) use arithmetic::reciprocal;
+pub(super) use arithmetic::*;
+pub(super) use control::*;
+pub(super) use data::*;
