@@ -1,5 +1,7 @@
 //! All of YAML, through `saphyr-parser`.
 
+use std::ops::Range;
+
 use mallee_core::{Diagnostic, ErrorKind};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError};
 
@@ -22,12 +24,7 @@ pub fn parse<B: Build>(composer: &mut Composer<'_, '_, B>) -> Result<()> {
         let properties = Properties { anchor: (anchor > 0).then_some(anchor), tag: tag.as_deref() };
         match event {
             Event::Scalar(text, style, ..) => {
-                let range = match style {
-                    ScalarStyle::SingleQuoted | ScalarStyle::DoubleQuoted => {
-                        inside_quotes(input.text, range)
-                    }
-                    _ => range,
-                };
+                let range = content(input.text, range, style);
                 let is_plain = style == ScalarStyle::Plain;
                 composer.scalar(Written { text: &text, is_plain, range }, properties)?;
             }
@@ -45,10 +42,31 @@ pub fn parse<B: Build>(composer: &mut Composer<'_, '_, B>) -> Result<()> {
     Ok(())
 }
 
-fn inside_quotes(text: &str, range: std::ops::Range<usize>) -> std::ops::Range<usize> {
-    let written = text.get(range.clone()).unwrap_or_default().as_bytes();
-    let closing = written.iter().rposition(|byte| *byte == written[0]).unwrap_or(0);
-    range.start + 1..range.start + closing.max(1)
+/// A scalar's span without its properties, its quotes or its header.
+fn content(text: &str, span: Range<usize>, style: ScalarStyle) -> Range<usize> {
+    let mut rest = text.get(span.clone()).unwrap_or_default();
+    while rest.starts_with(['!', '&']) {
+        rest = rest.trim_start_matches(|c: char| !c.is_ascii_whitespace()).trim_ascii_start();
+    }
+    if rest.starts_with(['|', '>']) {
+        rest = rest.trim_start_matches(|c| c != '\n').trim_ascii_start();
+    }
+    let start = span.end - rest.len();
+    let (quote, escape) = match style {
+        ScalarStyle::SingleQuoted => (b'\'', &b"''"[..]),
+        ScalarStyle::DoubleQuoted => (b'"', &b"\\"[..]),
+        _ => return start..start + rest.trim_ascii_end().len(),
+    };
+    // The span runs on over any comment.
+    let mut end = 1;
+    while let Some(inside @ [first, ..]) = rest.as_bytes().get(end..) {
+        match inside.starts_with(escape) {
+            true => end += 2,
+            false if *first == quote => break,
+            false => end += 1,
+        }
+    }
+    start + 1..start + end
 }
 
 fn explain(input: Input<'_>, at: usize, error: &ScanError) -> Diagnostic {
