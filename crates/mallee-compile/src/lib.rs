@@ -1,7 +1,8 @@
 //! Internal to mallee: Core to optimised STG to bytecode.
 //!
-//! [`optimise`] turns one Core expression into a [`Program`], which is still Core. The library that
-//! programs call is compiled once, by [`build_library`], and read in place as a [`Library`].
+//! [`compile`] runs the three stages: [`optimise`] makes a [`Program`], which is still Core; that
+//! becomes STG; and that is assembled. The library that programs call is compiled once, by
+//! [`build_library`], and read in place as a [`Library`].
 //!
 //! ```
 //! use mallee_compile::{Library, Options, optimise};
@@ -20,17 +21,19 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod assemble;
 mod library;
+#[cfg(test)]
+mod machine_tests;
 mod optimise;
 mod options;
+mod pipeline;
 mod program;
+mod stg;
 
 pub use library::{Library, build_library};
 pub use optimise::optimise;
 pub use options::{Options, Switch};
+use pipeline::library_code;
+pub use pipeline::{compile, dump_bytecode, dump_stg};
 pub use program::Program;
-
-/// The bytecode of the library's definitions.
-fn library_code<'a>(_: &mallee_core::Builder<'a>, _: &Program<'a>) -> Vec<u8> {
-    Vec::new()
-}

@@ -48,7 +48,18 @@ pub const MAX_NESTING: usize = 1024;
 /// Flat source such as a long sum makes a deep tree, so every pass over a tree calls this.
 #[inline]
 pub fn recurse<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
+    if is_shallow() { level() } else { stacker::maybe_grow(128 << 10, 4 << 20, level) }
+}
+
+/// Whether the stack is near the highest point seen on this thread. Asking the system how much is
+/// left takes longer, the first time, than compiling a small program.
+#[inline]
+fn is_shallow() -> bool {
+    thread_local!(static HIGHEST: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+    let marker = 0u8;
+    let here = (&raw const marker).addr();
+    HIGHEST.set(HIGHEST.get().max(here));
+    HIGHEST.get() - here < 64 << 10
 }
 
 /// Runs `work` with at least `bytes` of stack, for recursive code that cannot call [`recurse`].

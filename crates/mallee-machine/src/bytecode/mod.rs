@@ -11,8 +11,8 @@ mod print;
 pub use builder::ModuleBuilder;
 pub use module::Module;
 pub(crate) use module::{Entry, Pool};
-pub use op::Op;
-pub(crate) use op::{Flow, Use, Wide};
+pub(crate) use op::{Flow, Wide};
+pub use op::{Op, Use};
 
 use mallee_core::BinaryOp;
 

@@ -6,13 +6,16 @@
 
 /// What an instruction does with one of its fields `a`, `b` and `c`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Use {
+pub enum Use {
+    /// Nothing.
     No,
+    /// It is a register that is read.
     Read,
     /// Only on the way to the next instruction.
     Write,
     /// As `Write`, for `c` registers in a row.
     WriteRun,
+    /// It is no register.
     Number,
 }
 
@@ -38,7 +41,7 @@ pub(crate) enum Flow {
     Next,
     /// To the next, after a call during which its operands are dead.
     Call,
-    /// To the start of the code, with its list in the first registers.
+    /// To the start of the code, with its list in the registers from `a`.
     Loop,
     Stop,
     /// It is part of the machine's own routines, and never stands in a module.
@@ -51,6 +54,20 @@ pub(crate) struct Signature {
     pub k: Wide,
     pub x: Wide,
     pub flow: Flow,
+}
+
+impl Op {
+    /// What it does with its fields `a`, `b` and `c`.
+    #[inline]
+    pub fn fields(self) -> [Use; 3] {
+        self.signature().fields
+    }
+
+    /// Whether its field `x` is a list of operands.
+    #[inline]
+    pub fn has_list(self) -> bool {
+        self.signature().x == Wide::List
+    }
 }
 
 macro_rules! instructions {
@@ -115,7 +132,7 @@ instructions! {
     Call             (Write No No)          Slot      List  Call "Calls a top-level function with all its arguments.";
     TailCall         (No No No)             Slot      List  Stop "As `Call`, in place of this frame.";
     MarkedCall       (Write No No)          Slot      List  Call "A tail call that leaves one word for errors to point to, replacing the last such word. `Return` follows it.";
-    Loop             (No No No)             No        List  Loop "Calls this code again in this frame. Arguments that are not listed stay.";
+    Loop             (Number No No)         No        List  Loop "Calls this code again in this frame, with the list as its arguments from number `a` on. The others stay.";
     Apply            (Write Read No)        No        List  Call "Calls the value `b`.";
     TailApply        (Write Read No)        No        List  Call "As `Apply`, in place of this frame, or else as `MarkedCall`. `Return` follows it.";
     Primitive        (Write No No)          Primitive List  Call "Calls a primitive.";

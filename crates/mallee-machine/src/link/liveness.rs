@@ -44,7 +44,7 @@ fn each_written(module: &Module, instruction: &Instruction, mut visit: impl FnMu
         }
     }
     if instruction.op.signature().flow == Flow::Loop {
-        (0..module.pool(instruction.x).len()).for_each(visit);
+        (instruction.a.into()..).take(module.pool(instruction.x).len()).for_each(visit);
     }
 }
 

@@ -76,7 +76,9 @@ forms! {
     Function0 = Closure<0, false>; Function1 = Closure<1, false>; Function2 = Closure<2, false>;
     Function3 = Closure<3, false>; Function4 = Closure<4, false>; FunctionN = Closure<MANY, false>;
     Call1 = Call<1>; Call2 = Call<2>; Call3 = Call<3>; Call4 = Call<4>; CallN = Call<MANY>;
-    TailCall0 = TailCall<0>; TailCall1 = TailCall<1>; TailCall2 = TailCall<2>;
+    Loop0 = Loop<0>; Loop1 = Loop<1>; Loop2 = Loop<2>;
+    Loop3 = Loop<3>; Loop4 = Loop<4>; LoopN = Loop<MANY>;
+    TailCall1 = TailCall<1>; TailCall2 = TailCall<2>;
     TailCall3 = TailCall<3>; TailCall4 = TailCall<4>; TailCallN = TailCall<MANY>;
     Marked1 = MarkedCall<1>; Marked2 = MarkedCall<2>; Marked3 = MarkedCall<3>;
     Marked4 = MarkedCall<4>; MarkedN = MarkedCall<MANY>;
@@ -187,9 +189,8 @@ impl Form {
                 [Function0, Function1, Function2, Function3, Function4, FunctionN][count]
             }
             Op::Call => [General, Call1, Call2, Call3, Call4, CallN][count],
-            Op::TailCall | Op::Loop => {
-                [TailCall0, TailCall1, TailCall2, TailCall3, TailCall4, TailCallN][count]
-            }
+            Op::TailCall => [TailCall1, TailCall2, TailCall3, TailCall4, TailCallN][count - 1],
+            Op::Loop => [Loop0, Loop1, Loop2, Loop3, Loop4, LoopN][count],
             Op::MarkedCall => [Marked1, Marked2, Marked3, Marked4, MarkedN][count - 1],
             Op::Apply => [Apply1, Apply2, Apply3, Apply4, ApplyN][count - 1],
             Op::TailApply => {

@@ -61,6 +61,11 @@ step!(TailCall<COUNT: usize>, |cpu| {
     cpu.enter::<false>(cpu.instr().x as *mut Instr)
 });
 
+step!(Loop<COUNT: usize>, |cpu| {
+    { cpu }.pass::<COUNT>(cpu.fp.add(cpu.instr().a.into()));
+    cpu.enter::<false>(cpu.instr().x as *mut Instr)
+});
+
 step!(MarkedCall<COUNT: usize>, |cpu| {
     cpu.mark::<COUNT>();
     cpu.enter::<true>(cpu.instr().x as *mut Instr)
