@@ -54,10 +54,12 @@ fn offset_in(zone: &str, time: Timestamp) -> Checked<i32> {
         invalid(format!("unknown time zone '{zone}'"))
             .note("give an offset such as +0100, or a name such as UTC or Europe/Oslo".to_owned())
     })?;
-    let [month, day, hour, minute] = [time.month, time.day, time.hour, time.minute].map(|f| f as i8);
+    let [month, day, hour, minute] =
+        [time.month, time.day, time.hour, time.minute].map(|f| f as i8);
     let year = i16::try_from(time.year).unwrap_or(i16::MAX);
-    let clock = jiff::civil::DateTime::new(year, month, day, hour, minute, 0, 0)
-        .map_err(|_| invalid(format!("time zone '{zone}' has no rules for the year {}", time.year)))?;
+    let clock = jiff::civil::DateTime::new(year, month, day, hour, minute, 0, 0).map_err(|_| {
+        invalid(format!("time zone '{zone}' has no rules for the year {}", time.year))
+    })?;
     match rules.to_ambiguous_timestamp(clock).offset() {
         AmbiguousOffset::Unambiguous { offset }
         | AmbiguousOffset::Gap { before: offset, .. }
@@ -77,7 +79,8 @@ pub(crate) fn parse<'h>(cx: &Context<'h>) -> Outcome<'h> {
 /// Reads the forms of ISO 8601 that leave out separators or seconds.
 fn parse_abridged(text: &str) -> Option<Timestamp> {
     let (date, rest) = text.split_once(['T', 't', ' ']).unwrap_or((text, "0000"));
-    let (clock, rest) = rest.split_at(rest.find(['.', 'Z', 'z', '+', '-', ' ']).unwrap_or(rest.len()));
+    let (clock, rest) =
+        rest.split_at(rest.find(['.', 'Z', 'z', '+', '-', ' ']).unwrap_or(rest.len()));
     let date = match date.len() {
         8 => format!("{}-{}-{}", date.get(..4)?, date.get(4..6)?, date.get(6..)?),
         _ => date.to_owned(),

@@ -53,7 +53,9 @@ fn match_outermost<'h>(cx: &Context<'h>, left: Value<'h>, right: Value<'h>) -> b
         }
         (View::Constructor(a, of_a), View::Constructor(b, of_b)) => a == b && defer(of_a, of_b),
         (View::Foreign(_), View::Foreign(_)) => equal_foreign(left, right),
-        _ => as_number(left).zip(as_number(right)).is_some_and(|(a, b)| compare_numbers(a, b).is_eq()),
+        _ => as_number(left)
+            .zip(as_number(right))
+            .is_some_and(|(a, b)| compare_numbers(a, b).is_eq()),
     }
 }
 

@@ -38,6 +38,7 @@ pub fn native(primitive: Primitive) -> Option<Native> {
     match primitive {
         Primitive::Basic(primitive) => Some(dispatch::basic(primitive)),
         Primitive::Library(primitive) => Some(dispatch::library(primitive)),
+        Primitive::Data(primitive) => Some(data::native(primitive)),
         _ => None,
     }
 }

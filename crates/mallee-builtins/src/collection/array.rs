@@ -77,7 +77,8 @@ impl Array {
         let coordinates = coordinates(cx)?;
         self.place(&coordinates).ok_or_else(|| {
             let shape = &self.shape;
-            let message = format!("{coordinates:?} is out of range for an array of shape {shape:?}");
+            let message =
+                format!("{coordinates:?} is out of range for an array of shape {shape:?}");
             Diagnostic::new(ErrorKind::Lookup, message)
         })
     }
@@ -198,7 +199,8 @@ pub(crate) fn combine<'h>(
     right: Value<'h>,
     operation: &dyn Fn(f64, f64) -> Checked<f64>,
 ) -> Outcome<'h> {
-    let model: &Array = left.as_foreign().map_or_else(|| cx.expect_foreign("an array", right), Ok)?;
+    let model: &Array =
+        left.as_foreign().map_or_else(|| cx.expect_foreign("an array", right), Ok)?;
     cx.make_room::<[f64; 3]>(model.length())?;
     let spread = |operand: Value<'h>| match operand.as_foreign::<Array>() {
         Some(array) if array.shape == model.shape => Ok(array.numbers().collect()),

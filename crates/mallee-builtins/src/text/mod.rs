@@ -55,7 +55,8 @@ pub(crate) fn concatenate<'h>(cx: &Context<'h>) -> Outcome<'h> {
 
 pub(crate) fn join<'h>(cx: &Context<'h>) -> Outcome<'h> {
     let separator = cx.expect_text(cx.arg(1))?;
-    let hint = |error: Diagnostic| error.note("'map(str.of)' makes strings of the items".to_owned());
+    let hint =
+        |error: Diagnostic| error.note("'map(str.of)' makes strings of the items".to_owned());
     Ok(cx.build_text(|buffer| {
         for (index, item) in cx.arg(0).items().enumerate() {
             if index > 0 {

@@ -64,8 +64,9 @@ fn each_match(
     let bytes = text.as_bytes();
     match literal(source).map(str::as_bytes) {
         Some(&[byte]) => memchr::memchr_iter(byte, bytes).try_for_each(|at| visit(at..at + 1)),
-        Some(needle) => memchr::memmem::find_iter(bytes, needle)
-            .try_for_each(|at| visit(at..at + needle.len())),
+        Some(needle) => {
+            memchr::memmem::find_iter(bytes, needle).try_for_each(|at| visit(at..at + needle.len()))
+        }
         None => compile(source)?.find_iter(text).try_for_each(|found| {
             cx.tick(1)?;
             visit(found.range())
