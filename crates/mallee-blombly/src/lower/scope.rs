@@ -138,13 +138,14 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
             self.put(self.scope.finals, name.text, value)
         } else {
             let key = self.w.core.symbol(name.span, name.text);
-            self.w.at(name.span).primitive(Script::Remove, &[self.scope.finals, key])
+            self.w.at(name.span).primitive(Script::Without, &[self.scope.finals, key])
         };
         self.scope.finals = self.force(name.span, finals);
     }
 
     fn put(&self, block: Expr<'a>, name: &'a str, value: Expr<'a>) -> Expr<'a> {
-        self.w.primitive(Script::Put, &[block, self.w.core.symbol(Span::NONE, name), value])
+        let entry = self.w.core.block(Span::NONE, &[Field { key: name, value }]);
+        self.w.primitive(Library::Merge, &[block, entry])
     }
 
     pub(super) fn empty(&self) -> Expr<'a> {

@@ -14,8 +14,11 @@ primitives! {
         Upper "TO_UPPER_CASE" (Value) Pure "A text in upper case.";
         Lower "TO_LOWER_CASE" (Value) Pure "A text in lower case.";
         EqualIgnoringCase "EQ_IGNORING_CASE" (Value, Value) Pure "Whether two texts differ at most in case.";
-        Get "SLOT_GET" (Value, Value) Pure "The value in a block of a key given as text or a symbol, or null.";
-        Put "SLOT_PUT" (Value, Value, Wrapped) Pure "A block with a key, given as text or a symbol, set to an evaluated value.";
-        Remove "SLOT_REMOVE" (Value, Value) Pure "A block without a key given as text or a symbol.";
+        Without "WITHOUT_KEY" (Value, Value) Pure "A block without the key that a symbol names.";
+        NewCell "NEW_CELL" (Wrapped) Impure "A mutable cell that holds the value.";
+        ReadCell "READ_CELL" (Value) Impure "What a cell holds.";
+        WriteCell "WRITE_CELL" (Value, Wrapped) Impure "Replaces what a cell holds, and gives null.";
+        ReadSlot "READ_SLOT" (Value, Value, Value) Impure "From the block in a cell, the value under a pair of texts, or null.";
+        WriteSlot "WRITE_SLOT" (Value, Value, Value, Wrapped) Impure "Sets what READ_SLOT gives, and gives null. Slots that hold null are freed in time.";
     }
 }
