@@ -28,6 +28,7 @@ mod machine_tests;
 mod optimise;
 mod options;
 mod pipeline;
+mod print;
 mod program;
 mod stg;
 
@@ -36,4 +37,5 @@ pub use optimise::optimise;
 pub use options::{Options, Switch};
 use pipeline::library_code;
 pub use pipeline::{compile, dump_bytecode, dump_stg};
+pub use print::print_core;
 pub use program::Program;

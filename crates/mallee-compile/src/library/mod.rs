@@ -3,10 +3,12 @@
 //! The image is a [`Header`], a table of definitions, a hash table of exports, the strings and
 //! bodies that they point to, and the bytecode. All numbers are little-endian `u32`s.
 
+mod body;
 mod write;
 
-use mallee_core::{Exported, Exports, Global};
+use mallee_core::{Builder, Exported, Exports, Expr, Global, Span};
 
+use crate::optimise::{Params, Strictness, Unfolding};
 pub use write::build_library;
 
 /// The words that an image starts with.
@@ -24,7 +26,23 @@ enum Header {
 enum Definition {
     Name,
     Arity,
+    /// Zero if programs may not look into it.
+    Body,
+    /// The [`flag`]s that hold.
+    Flags,
+    /// Zero if it has no [`Unfolding`], to which the next two belong as well.
+    Size,
+    Wanted,
+    Fixed,
+    StrictnessLow,
+    StrictnessHigh,
     End,
+}
+
+mod flag {
+    pub const RECURSIVE: usize = 1;
+    pub const LOOPS: usize = 2;
+    pub const BOOLEAN: usize = 4;
 }
 
 /// The words of a slot in the table of exports.
@@ -76,6 +94,44 @@ impl Library {
             0 => &[],
             start => &self.image[start..],
         }
+    }
+
+    /// A new copy of a definition's value, with `span` throughout, if it is worth looking into.
+    pub(crate) fn body<'a>(
+        &self,
+        core: &Builder<'a>,
+        global: Global,
+        span: Span,
+    ) -> Option<Expr<'a>> {
+        let offset = self.definition(global, Definition::Body);
+        (offset != 0).then(|| body::decode(core, self.bytes(offset), span))
+    }
+
+    pub(crate) fn unfolding(&self, global: Global) -> Option<Unfolding> {
+        let size = self.definition(global, Definition::Size);
+        (size != 0).then(|| Unfolding {
+            size,
+            recursive: self.has(global, flag::RECURSIVE),
+            loops: self.has(global, flag::LOOPS),
+            wanted: Params(self.definition(global, Definition::Wanted) as u32),
+            fixed: Params(self.definition(global, Definition::Fixed) as u32),
+        })
+    }
+
+    /// Whether every result of a function is a boolean without metadata.
+    pub(crate) fn is_predicate(&self, global: Global) -> bool {
+        self.has(global, flag::BOOLEAN)
+    }
+
+    pub(crate) fn strictness(&self, global: Global) -> Strictness {
+        let half = |field| self.definition(global, field) as u64;
+        Strictness::from_bits(
+            half(Definition::StrictnessHigh) << 32 | half(Definition::StrictnessLow),
+        )
+    }
+
+    fn has(&self, global: Global, flag: usize) -> bool {
+        self.definition(global, Definition::Flags) & flag != 0
     }
 
     #[inline]
