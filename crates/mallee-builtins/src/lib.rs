@@ -27,6 +27,7 @@ mod metadata;
 mod order;
 mod platform;
 mod random;
+mod script;
 mod sort;
 mod text;
 
@@ -38,6 +39,7 @@ pub fn native(primitive: Primitive) -> Option<Native> {
     match primitive {
         Primitive::Basic(primitive) => Some(dispatch::basic(primitive)),
         Primitive::Library(primitive) => Some(dispatch::library(primitive)),
+        Primitive::Script(primitive) => Some(script::native(primitive)),
         Primitive::Data(primitive) => Some(data::native(primitive)),
         _ => None,
     }

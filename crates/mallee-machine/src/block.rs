@@ -158,7 +158,7 @@ impl<'h> Block<'h> {
 
     /// The number of keys, counting twice those that two layers have.
     #[inline]
-    pub(crate) fn weight(self) -> usize {
+    pub fn weight(self) -> usize {
         self.flat().map_or_else(|| self.layers().weight(), |fields| fields.values.len())
     }
 }

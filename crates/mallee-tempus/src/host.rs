@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The variable that every script has. Unless the host gives it, it is an entity of this name.
+pub(crate) const OWNER: &str = "self";
+
 /// The names that the host defines.
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
@@ -9,6 +12,12 @@ pub struct Vocabulary {
     pub variables: BTreeSet<String>,
     /// A builtin hides a command of the same name.
     pub commands: BTreeMap<String, Command>,
+}
+
+impl Vocabulary {
+    pub(crate) fn has_variable(&self, name: &str) -> bool {
+        name == OWNER || self.variables.contains(name)
+    }
 }
 
 /// What a command of the host does.

@@ -19,7 +19,7 @@ fn check(source: &str) -> Result<(), Diagnostic> {
     let core = Builder::new(&arena);
     let file = core.sources().add("f", source)?;
     let vocabulary = Vocabulary {
-        variables: ["self".to_owned()].into(),
+        variables: [].into(),
         commands: [("do".to_owned(), Command::Action(1))].into(),
     };
     crate::lower(&core, &file, &EveryName, &vocabulary).map(|_| ())

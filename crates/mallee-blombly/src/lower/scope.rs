@@ -7,7 +7,7 @@
 
 use std::collections::BTreeMap;
 
-use mallee_core::primitive::{Library, Script};
+use mallee_core::primitive::Library;
 use mallee_core::script::Fault;
 use mallee_core::{Expr, Field, Span, suggestion};
 
@@ -138,7 +138,8 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
             self.put(self.scope.finals, name.text, value)
         } else {
             let key = self.w.core.symbol(name.span, name.text);
-            self.w.at(name.span).primitive(Script::Without, &[self.scope.finals, key])
+            let keys = self.w.core.list(name.span, &[key]);
+            self.w.primitive(Library::Dissociate, &[keys, self.scope.finals])
         };
         self.scope.finals = self.force(name.span, finals);
     }

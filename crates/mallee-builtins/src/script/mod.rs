@@ -9,6 +9,8 @@ use mallee_core::primitive::Script;
 use mallee_core::script::Fault;
 use mallee_machine::{Context, Native, Outcome, Text};
 
+use crate::argument::{Checked, Expect};
+
 /// The implementation of `primitive`.
 pub(crate) fn native(primitive: Script) -> Native {
     match primitive {
@@ -20,10 +22,7 @@ pub(crate) fn native(primitive: Script) -> Native {
         Script::Words => text::words,
         Script::JoinWords => text::join_words,
         Script::Substring => text::substring,
-        Script::Upper => text::upper,
-        Script::Lower => text::lower,
         Script::EqualIgnoringCase => text::equal_ignoring_case,
-        Script::Without => state::without,
         Script::NewCell => state::new_cell,
         Script::ReadCell => state::read_cell,
         Script::WriteCell => state::write_cell,
@@ -32,21 +31,16 @@ pub(crate) fn native(primitive: Script) -> Native {
     }
 }
 
-/// A text argument. Its length counts as work, as the primitives here all read it through.
-fn text_arg<'h>(cx: &Context<'h>, index: usize) -> Result<Text<'h>, Diagnostic> {
-    let text = cx.arg(index).as_text().ok_or_else(|| cx.mismatch("a string", cx.arg(index)))?;
-    cx.tick(text.len() / 16)?;
-    Ok(text)
+fn text_arg<'h>(cx: &Context<'h>, index: usize) -> Checked<Text<'h>> {
+    cx.expect_text(cx.arg(index))
 }
 
-fn count_arg(cx: &Context<'_>, index: usize) -> Result<usize, Diagnostic> {
-    let count = cx.arg(index).as_int().and_then(|count| u64::try_from(count).ok());
-    let count = count.ok_or_else(|| cx.mismatch("a count", cx.arg(index)))?;
-    Ok(count.try_into().unwrap_or(usize::MAX))
+fn count_arg(cx: &Context<'_>, index: usize) -> Checked<usize> {
+    cx.expect_count(cx.arg(index))
 }
 
 /// The entry of `table` that an argument numbers.
-fn numbered_arg<T: Copy>(cx: &Context<'_>, index: usize, table: &[T]) -> Result<T, Diagnostic> {
+fn numbered_arg<T: Copy>(cx: &Context<'_>, index: usize, table: &[T]) -> Checked<T> {
     let entry = table.get(count_arg(cx, index)?).copied();
     entry.ok_or_else(|| cx.mismatch(&format!("a number below {}", table.len()), cx.arg(index)))
 }

@@ -1,23 +1,9 @@
-//! Scopes, mutable cells and slots.
+//! Mutable cells and slots.
 
-use mallee_core::Diagnostic;
 use mallee_machine::{Block, Context, Outcome, Symbol, Value};
 
 use super::text_arg;
-
-fn block<'h>(cx: &Context<'h>, value: Value<'h>) -> Result<Block<'h>, Diagnostic> {
-    value.bare().as_block().ok_or_else(|| cx.mismatch("a block", value))
-}
-
-pub(super) fn without<'h>(cx: &Context<'h>) -> Outcome<'h> {
-    let scope = block(cx, cx.arg(0))?;
-    let unwanted = cx.arg(1).as_symbol().ok_or_else(|| cx.mismatch("a symbol", cx.arg(1)))?;
-    if scope.get(unwanted).is_none() {
-        return Ok(scope.value());
-    }
-    cx.tick(scope.weight())?;
-    Ok(cx.block_of(cx.fields(scope).iter().filter(|&(key, _)| key != unwanted)))
-}
+use crate::argument::Expect;
 
 pub(super) fn new_cell<'h>(cx: &Context<'h>) -> Outcome<'h> {
     Ok(cx.cell(cx.arg(0)))
@@ -37,7 +23,7 @@ fn slot<'h>(cx: &Context<'h>) -> Outcome<'h, (Block<'h>, Symbol<'h>)> {
     let (owner, name) = (text_arg(cx, 1)?, text_arg(cx, 2)?);
     // The length keeps different pairs from spelling the same key.
     let key = cx.symbol(&format!("{}:{}{}", owner.len(), &*owner, &*name));
-    Ok((block(cx, read_cell(cx)?)?, key))
+    Ok((cx.expect_block(read_cell(cx)?)?, key))
 }
 
 pub(super) fn read_slot<'h>(cx: &Context<'h>) -> Outcome<'h> {
@@ -51,10 +37,10 @@ pub(super) fn write_slot<'h>(cx: &Context<'h>) -> Outcome<'h> {
     if slots.get(key).is_none() && slots.weight().is_power_of_two() {
         let filled = cx.fields(slots).iter().filter(|&(_, value)| value != Value::NULL);
         if filled.clone().count() <= slots.weight() / 2 {
-            slots = block(cx, cx.block_of(filled))?;
+            slots = cx.expect_block(cx.block_of(filled))?;
         }
     }
-    let entry = block(cx, cx.block_of([(key, cx.arg(3))]))?;
+    let entry = cx.expect_block(cx.block_of([(key, cx.arg(3))]))?;
     cx.write_cell(cx.arg(0), cx.merge(slots, entry).value());
     Ok(Value::NULL)
 }

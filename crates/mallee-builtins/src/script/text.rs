@@ -4,9 +4,6 @@ use mallee_machine::{Context, Outcome, Value};
 
 use super::{count_arg, text_arg};
 
-/// Changing case can triple the length of a text.
-const CASE_GROWTH: usize = 3;
-
 pub(super) fn words<'h>(cx: &Context<'h>) -> Outcome<'h> {
     let text = text_arg(cx, 0)?;
     Ok(text.split_whitespace().rfold(Value::NIL, |rest, word| cx.cons(cx.text(word), rest)))
@@ -28,20 +25,6 @@ pub(super) fn substring<'h>(cx: &Context<'h>) -> Outcome<'h> {
     let text = text_arg(cx, 0)?;
     let rest = &text[offset(&text, count_arg(cx, 1)?)..];
     Ok(cx.text(&rest[..offset(rest, count_arg(cx, 2)?)]))
-}
-
-fn change_case<'h>(cx: &Context<'h>, change: fn(&str) -> String) -> Outcome<'h> {
-    let text = text_arg(cx, 0)?;
-    cx.reserve(text.len().saturating_mul(CASE_GROWTH))?;
-    Ok(cx.text(&change(&text)))
-}
-
-pub(super) fn upper<'h>(cx: &Context<'h>) -> Outcome<'h> {
-    change_case(cx, str::to_uppercase)
-}
-
-pub(super) fn lower<'h>(cx: &Context<'h>) -> Outcome<'h> {
-    change_case(cx, str::to_lowercase)
 }
 
 pub(super) fn equal_ignoring_case<'h>(cx: &Context<'h>) -> Outcome<'h> {

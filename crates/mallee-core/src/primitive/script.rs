@@ -11,10 +11,7 @@ primitives! {
         Words "SPLIT_WORDS" (Value) Pure "The runs of a text between white space.";
         JoinWords "JOIN_WORDS" (Items) Pure "A list of texts, last first, joined by spaces.";
         Substring "SUBSTRING_AT_MOST" (Value, Value, Value) Pure "From the character at an index of a text, at most so many characters.";
-        Upper "TO_UPPER_CASE" (Value) Pure "A text in upper case.";
-        Lower "TO_LOWER_CASE" (Value) Pure "A text in lower case.";
         EqualIgnoringCase "EQ_IGNORING_CASE" (Value, Value) Pure "Whether two texts differ at most in case.";
-        Without "WITHOUT_KEY" (Value, Value) Pure "A block without the key that a symbol names.";
         NewCell "NEW_CELL" (Wrapped) Impure "A mutable cell that holds the value.";
         ReadCell "READ_CELL" (Value) Impure "What a cell holds.";
         WriteCell "WRITE_CELL" (Value, Wrapped) Impure "Replaces what a cell holds, and gives null.";

@@ -1,8 +1,8 @@
 //! Firing an event: its phases, and the handlers of each.
 
-use mallee_core::primitive::Script;
+use mallee_core::primitive::{Library, Script};
 use mallee_core::script::Sequence;
-use mallee_core::{BinaryOp, Binding, Expr};
+use mallee_core::{BinaryOp, Binding, Expr, Field};
 
 use super::Lowerer;
 use crate::event::{EVENT_KINDS, EventKind, Phase};
@@ -13,15 +13,19 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
     /// The function from an event to whether it is intercepted. Each handler joins `bindings`.
     pub(super) fn dispatch(&mut self, bindings: &mut Vec<Binding<'a>>) -> Expr<'a> {
         let (w, handlers) = (self.w, &self.script.handlers);
-        w.function(["event"], |[event]| {
-            w.force(w.lookup(event, "kind", w.null()), |name| {
+        w.function(["details", "actor"], |[details, actor]| {
+            let mut sequence = Sequence::default();
+            let acting = w.core.block(w.span, &[Field { key: "actor", value: actor }]);
+            let with_actor = w.primitive(Library::Merge, &[details, acting]);
+            let event = sequence.force(w, w.if_(w.is(actor, "null"), details, with_actor));
+            sequence.finish(w.force(w.lookup(event, "kind", w.null()), |name| {
                 let handled =
                     EVENT_KINDS.iter().filter(|&kind| handlers.iter().any(|h| h.kind == *kind));
                 handled.fold(w.bool(false), |other, kind| {
                     let is_kind = w.binary(BinaryOp::Equal, name, w.text(kind.name));
                     w.if_(is_kind, self.phases(kind, event, bindings), other)
                 })
-            })
+            }))
         })
     }
 

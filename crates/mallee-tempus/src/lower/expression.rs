@@ -1,12 +1,12 @@
 //! Values, variables and calls.
 
-use mallee_core::primitive::{Inline, Library, Script};
+use mallee_core::primitive::{Host, Inline, Library, Script};
 use mallee_core::script::Fault;
 use mallee_core::{Expr, Field, Span, recurse};
 
 use super::Lowerer;
 use crate::builtin::{Builtin, Signature, Type};
-use crate::host::Command;
+use crate::host::{Command, OWNER};
 use crate::library::{BLOCK, SLICE, Support};
 use crate::tree::{Block, Callee, Form, Node, Variable};
 
@@ -120,6 +120,10 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
                 w.primitive(Script::ReadCell, &[self.locals[local.0]])
             }
             Variable::Local(local) => self.locals[local.0],
+            Variable::World(OWNER) => {
+                let unnamed = w.core.block(span, &[Field { key: "name", value: w.text(OWNER) }]);
+                w.lookup(state.variables, OWNER, unnamed)
+            }
             Variable::World(name) => w.core.lookup(span, state.variables, name),
             Variable::Arg => of_event("arg", "arg"),
             Variable::Args => w.primitive(Script::Words, &[of_event("arg", "args")]),
@@ -220,8 +224,8 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
         for (value, _) in values.iter_mut().zip(arguments).filter(|&(_, &node)| !is_scalar(node)) {
             *value = self.unless_stopped(span, self.support(span, Support::Export, &[value]));
         }
-        let function = w.core.lookup(span, self.state.commands, name);
-        let result = self.force(span, self.enter(span, function, &values));
+        let arguments = self.list(span, &values);
+        let result = self.primitive(span, Host::Call, &[w.text(name), arguments]);
         match command {
             Command::Action(_) => {
                 self.primitive(span, Script::WriteCell, &[self.state.acted, w.bool(true)])
@@ -254,8 +258,8 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
             Builtin::IsNull => w.is(v[0], "null"),
             Builtin::Exists => w.primitive(Inline::Not, &[w.is(v[0], "null")]),
             Builtin::Streqi => w.primitive(Script::EqualIgnoringCase, &v),
-            Builtin::Upper => w.primitive(Script::Upper, &v),
-            Builtin::Lower => w.primitive(Script::Lower, &v),
+            Builtin::Upper => w.primitive(Library::Upper, &v),
+            Builtin::Lower => w.primitive(Library::Lower, &v),
             Builtin::Int => self.support(span, Support::Int, &v),
             Builtin::Substr => w.primitive(Script::Substring, &v),
             Builtin::List => w.core.list(span, &v),

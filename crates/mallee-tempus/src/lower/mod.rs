@@ -20,11 +20,10 @@ use control::Exits;
 
 /// The function that loads the script in `file`, and gives the function that fires an event.
 ///
-/// It takes two blocks: the values of the host's variables, and the function of each of its queries
-/// and actions. A function without parameters is given null.
+/// It takes the block of the host's variables. Queries and actions call the host's functions.
 ///
-/// An event is a block with the text `kind`, the texts `word` and `arg` if that kind has them, and
-/// perhaps an `actor`. Firing it gives whether it was intercepted.
+/// Firing takes a block with the text `kind`, and the texts `word` and `arg` if that kind has them.
+/// It also takes an actor or null, and gives whether the event was intercepted.
 pub fn lower<'a>(
     core: &Builder<'a>,
     file: &SourceFile,
@@ -34,7 +33,7 @@ pub fn lower<'a>(
     let script = resolve(core, parse(core, file)?, vocabulary)?;
     let routines = Routines::link(core, exports)?;
     let w = Writer::new(core);
-    Ok(w.function(["variables", "commands"], |[variables, commands]| {
+    Ok(w.function(["variables"], |[variables]| {
         let mut sequence = Sequence::default();
         let empty = core.block(Span::NONE, &[]);
         let [constants, slots, acted] = [empty, empty, w.bool(false)]
@@ -43,7 +42,7 @@ pub fn lower<'a>(
             w,
             routines,
             script: &script,
-            state: State { variables, commands, constants, slots, acted },
+            state: State { variables, constants, slots, acted },
             event: empty,
             defs: script.defs.iter().map(|def| core.fresh(def.name)).collect(),
             locals: vec![w.null(); script.is_set.len()],
@@ -59,7 +58,6 @@ pub fn lower<'a>(
 #[derive(Clone, Copy)]
 struct State<'a> {
     variables: Expr<'a>,
-    commands: Expr<'a>,
     /// A cell that holds a block of the top-level consts set so far.
     constants: Expr<'a>,
     slots: Expr<'a>,

@@ -93,7 +93,7 @@ impl<'a> Resolver<'a, '_> {
         let owner = self.scopes.owner;
         let local = self.scopes.find(name.text).map(|found| Variable::Local(found.local));
         let constant = self.constants.get(name.text).map(|_| Variable::Constant(name.text));
-        let world = self.vocabulary.variables.get(name.text).map(|_| Variable::World(name.text));
+        let world = self.vocabulary.has_variable(name.text).then_some(Variable::World(name.text));
         let of_event = match name.text {
             "arg" => Some(Variable::Arg),
             "args" => Some(Variable::Args),
@@ -111,7 +111,10 @@ impl<'a> Resolver<'a, '_> {
                 Some(_) => Some("only handlers have it: pass it as an argument".to_owned()),
                 None => {
                     let world = self.vocabulary.variables.iter().map(String::as_str);
-                    suggestion(name.text, names.chain(world).chain(["arg", "args", "actor"]))
+                    suggestion(
+                        name.text,
+                        names.chain(world).chain(["self", "arg", "args", "actor"]),
+                    )
                 }
             };
             let message = format!("undefined variable '${}'", name.text);
