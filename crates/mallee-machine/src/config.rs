@@ -9,6 +9,9 @@ use crate::Native;
 /// Finds the implementation of a primitive outside the `Inline` group.
 pub type Natives = fn(Primitive) -> Option<Native>;
 
+/// What a host has called while a machine runs.
+pub type Progress = Box<dyn FnMut(&Statistics)>;
+
 /// Bounds on one machine. Passing one is an error of its own kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {

@@ -37,6 +37,7 @@ mod heap;
 mod link;
 mod machine;
 mod observe;
+mod parallel;
 mod root;
 mod run;
 mod shape;
@@ -48,7 +49,7 @@ mod word;
 
 pub use block::{Block, Fields, Shape, Symbol};
 pub use bytecode::Module;
-pub use config::{Census, Config, Cost, Holding, Limits, Natives, Observe, Statistics};
+pub use config::{Census, Config, Cost, Holding, Limits, Natives, Observe, Progress, Statistics};
 pub use context::{Context, Native, Outcome, Signal};
 pub use link::Origin;
 pub use machine::Machine;

@@ -8,7 +8,7 @@ use mallee_core::Diagnostic;
 
 use crate::bytecode::Module;
 use crate::vm::Vm;
-use crate::{Census, Config, Context, Cost, Limits, Natives, Outcome, Statistics};
+use crate::{Census, Config, Context, Cost, Limits, Natives, Outcome, Progress, Statistics};
 
 /// A heap, a stack and linked code. It belongs to one thread, and is usable after any error.
 pub struct Machine(Box<Vm>);
@@ -57,7 +57,7 @@ impl Machine {
     }
 
     /// Has `report` called after every few thousand steps.
-    pub fn set_progress(&mut self, report: Option<Box<dyn FnMut(&Statistics)>>) {
+    pub fn set_progress(&mut self, report: Option<Progress>) {
         self.0.meter.progress = report;
     }
 

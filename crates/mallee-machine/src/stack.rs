@@ -250,6 +250,7 @@ impl Vm {
 
     /// Empties the stack.
     pub fn reset_stack(&mut self) {
+        self.sharing.clear();
         if self.stack.pages.words() > KEPT_WORDS
             && let Some(pages) = Pages::plain(FIRST_WORDS + self.stack.slack)
         {

@@ -10,12 +10,13 @@ use crate::bytecode::Module;
 use crate::heap::Heap;
 use crate::link::{Instance, Instr, Routines};
 use crate::observe::Observer;
+use crate::parallel::Sharing;
 use crate::root::Roots;
 use crate::shape::Shapes;
 use crate::stack::{Activation, Stack};
 use crate::symbol::Symbols;
 use crate::word::Word;
-use crate::{Config, Limits, Natives, Observe, Statistics};
+use crate::{Config, Limits, Natives, Observe, Progress, Statistics};
 
 /// The steps between two looks at the limits. Handlers return to the loop at least this often.
 const SLICE: u64 = 1 << 14;
@@ -30,8 +31,7 @@ pub(crate) struct Meter {
     /// The step count at which the limit is passed.
     deadline: u64,
     pub cancel: Option<Arc<AtomicBool>>,
-    #[expect(clippy::type_complexity, reason = "a name would say less")]
-    pub progress: Option<Box<dyn FnMut(&Statistics)>>,
+    pub progress: Option<Progress>,
 }
 
 /// The fields that handlers touch come first.
@@ -72,6 +72,7 @@ pub(crate) struct Vm {
     pub counts: Statistics,
     /// Under stress, the work that may be spent on the next verification.
     pub stress_credit: isize,
+    pub sharing: Sharing,
     pub observer: Option<Box<Observer>>,
 }
 
@@ -130,6 +131,7 @@ impl Vm {
             meter: Meter::default(),
             counts: Statistics::default(),
             stress_credit: 0,
+            sharing: Sharing::default(),
             observer,
         });
         vm.reset_steps();
@@ -166,6 +168,11 @@ impl Vm {
         self.fuel = fuel as i64;
     }
 
+    /// Brings the next look at the limits forward to now.
+    pub fn fuel_out(&mut self) {
+        (self.meter.granted, self.fuel) = (self.steps(), 0);
+    }
+
     /// Fails if evaluation must stop, and otherwise hands out more fuel.
     #[cold]
     pub fn check_meter(&mut self) -> Result<(), Diagnostic> {
@@ -176,6 +183,7 @@ impl Vm {
             return Err(Diagnostic::new(ErrorKind::StepLimit, message));
         }
         self.refuel();
+        self.share_work();
         if let Some(mut report) = self.meter.progress.take() {
             report(&self.statistics());
             self.meter.progress = Some(report);

@@ -209,6 +209,10 @@ impl Word {
         (self.0 >> 32) as u32
     }
 
+    pub const fn with_symbol(self, symbol: u32) -> Self {
+        Self(self.0 as u32 as u64 | (symbol as u64) << 32)
+    }
+
     #[inline(always)]
     pub const fn extra(self) -> u64 {
         self.0 >> 16

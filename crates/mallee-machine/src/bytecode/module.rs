@@ -170,6 +170,12 @@ impl Module {
         }
     }
 
+    /// The instructions of a code, from its `Enter`.
+    pub(crate) fn code(&self, number: u32) -> impl Iterator<Item = Instruction> {
+        let start = self.start(number);
+        (start..start + self.instruction(start).k as usize).map(|index| self.instruction(index))
+    }
+
     pub(crate) fn span(&self, index: usize) -> Span {
         self.spans.get(index).copied().unwrap_or(Span::NONE)
     }

@@ -178,6 +178,9 @@ impl Vm {
         // could get. Nothing is freed until all that is reachable has been marked.
         unsafe {
             let mut reach = Reach::new(&self.instances, &mut copier);
+            if self.sharing.pins_slots() {
+                reach.keep_all(&self.instances, &mut copier);
+            }
             roots::visit_all(top, &mut copier);
             self.roots.young.iter().for_each(|anchor| copier.visit(anchor.word.as_ptr()));
             reach.close(&mut copier);

@@ -31,11 +31,19 @@ impl Reach {
         reach
     }
 
+    /// Keeps every instance, and every slot that has a value.
+    pub unsafe fn keep_all(&mut self, instances: &[*mut Instance], copier: &mut Copier<'_, true>) {
+        for &instance in instances {
+            (0..(*instance).slots.len() as u32)
+                .for_each(|index| self.keep_slot(instance, index, copier));
+        }
+    }
+
     /// Copies everything that the data and code found so far lead to.
     pub unsafe fn close(&mut self, copier: &mut Copier<'_, true>) {
         loop {
             copier.drain();
-            if copier.code.is_empty() {
+            if copier.code.is_empty() && self.pending.is_empty() {
                 return;
             }
             while let Some(address) = copier.code.pop() {

@@ -70,11 +70,16 @@ impl Drop for Instance {
 
 /// Each `instance` here is one of this machine's.
 impl Vm {
-    pub fn load(&mut self, module: &Arc<Module>, inputs: &[Word]) -> Word {
+    pub fn instantiate(&mut self, module: &Arc<Module>) -> *mut Instance {
         let instance = Instance::new(Arc::clone(module), self.instances.len());
         self.heap.charge(instance.bytes());
         let instance = Box::into_raw(instance);
         self.instances.push(instance);
+        instance
+    }
+
+    pub fn load(&mut self, module: &Arc<Module>, inputs: &[Word]) -> Word {
+        let instance = self.instantiate(module);
         let last = module.slot_count().checked_sub(1).expect("a program has a value") as u32;
         // SAFETY: the instance is live, and its slots last until a major collection.
         unsafe {

@@ -78,7 +78,7 @@ impl Vm {
             if (*enter.add(1)).op == Op::Unlinked {
                 let instance = (*enter).k as *mut Instance;
                 let module = &*Arc::as_ptr(&(*instance).module);
-                Linker { vm: self, instance, module, enter }.link(module.start((*enter).x as u32));
+                Linker { vm: self, instance, module, enter }.link((*enter).x as u32);
             }
         }
     }
@@ -86,10 +86,8 @@ impl Vm {
 
 /// The instance is live throughout, and `enter` has room for the whole code.
 impl Linker<'_> {
-    fn link(&mut self, start: usize) {
-        let length = self.module.instruction(start).k as usize;
-        let code: SmallVec<[Instruction; 16]> =
-            (start..start + length).map(|at| self.module.instruction(at)).collect();
+    fn link(&mut self, number: u32) {
+        let code: SmallVec<[Instruction; 16]> = self.module.code(number).collect();
         let liveness = Liveness::of(self.module, &code);
         self.vm.allow_registers(liveness.registers);
         // Backward, so that the code stays unlinked if this unwinds, and to see what follows.
@@ -293,14 +291,10 @@ impl Linker<'_> {
             && call.op == Op::TailCall
             && captures <= PACKED
             && self.vm.observer.is_none()
+            && registers(self.module.pool(call.x)).eq(0..captures as u16)
         {
-            if registers(self.module.pool(call.x)).eq(0..captures as u16) {
-                return Word::header(
-                    kind::THUNK,
-                    captures,
-                    self.function(SlotRef::from_bits(call.k), captures) as u64,
-                );
-            }
+            let code = self.function(SlotRef::from_bits(call.k), captures);
+            return Word::header(kind::THUNK, captures, code as u64);
         }
         let kind = if op == Op::Thunk { kind::THUNK } else { kind::FUNCTION };
         // SAFETY: the instance is live, and so is the code found.

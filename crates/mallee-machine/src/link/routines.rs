@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 use foldhash::HashMap;
+use mallee_core::primitive::Effect;
 use mallee_core::{Demand, Diagnostic, ErrorKind, Primitive};
 
 use super::{Instr, PACKED, pack};
@@ -10,7 +11,7 @@ use crate::run::{self, Form};
 use crate::stack::TRAILER;
 use crate::vm::Vm;
 use crate::word::{Word, kind};
-use crate::{Context, Native, Outcome};
+use crate::{Context, Native, Outcome, parallel};
 
 /// What a frame of variable size is doing.
 #[derive(Clone, Copy)]
@@ -116,6 +117,14 @@ impl Routines {
         Word::header(kind::THUNK, 1 + args, self.applications[args - 1] as u64)
     }
 
+    /// The primitive whose code this is.
+    pub fn primitive_of(&self, code: *mut Instr) -> Option<Primitive> {
+        // SAFETY: a callee lasts as long as the machine.
+        let (&number, _) =
+            self.callees.iter().find(|&(_, &callee)| unsafe { (*callee).code } == code)?;
+        Primitive::from_code(number)
+    }
+
     pub fn resume(&self) -> *mut Instr {
         self.awaiting.wrapping_add(1)
     }
@@ -140,6 +149,9 @@ impl Vm {
     fn add_callee(&mut self, primitive: Primitive) -> *const Callee {
         let native = match primitive {
             Primitive::Inline(inline) => run::inline_native(inline),
+            _ if self.sharing.is_worker && primitive.signature().effect == Effect::Impure => {
+                parallel::stand_in(primitive)
+            }
             _ => (self.natives)(primitive).unwrap_or(unavailable),
         };
         let (routines, demands) = (&mut self.routines, primitive.signature().demands);

@@ -31,21 +31,10 @@ pub(crate) fn inline_native(primitive: Inline) -> Native {
             _ => Err(cx.mismatch("a constructor", cx.arg(0)).into()),
         },
         Inline::KindOf => |cx| Ok(cx.symbol(cx.arg(0).kind()).value()),
-        Inline::ParallelMap => map_in_order,
+        Inline::ParallelMap => crate::parallel::parallel_map,
     }
 }
 
 fn cell<'h>(cx: &Context<'h>, part: &str) -> Outcome<'h, (Value<'h>, Value<'h>)> {
     Ok(cx.arg(0).as_cons().ok_or_else(|| no_cell(cx, part, cx.arg(0)))?)
-}
-
-fn map_in_order<'h>(cx: &Context<'h>) -> Outcome<'h> {
-    if let Some(result) = cx.resumed() {
-        cx.push(result);
-    }
-    if let Some((item, rest)) = cx.arg(1).bare().as_cons() {
-        cx.set_arg(1, rest);
-        return Err(crate::Signal::Need(cx.apply(cx.arg(0), &[item])));
-    }
-    Ok(std::iter::from_fn(|| cx.pop()).fold(Value::NIL, |tail, head| cx.cons(head, tail)))
 }

@@ -49,19 +49,20 @@ impl Vm {
         );
     }
 
+    pub fn failing_thunk(&mut self, error: &Diagnostic) -> Word {
+        let failure = self.heap.foreign(Box::new(Failure(error.clone())));
+        self.heap.object(Word::header(kind::THUNK, 1, self.routines.raise as u64), &[failure], &[])
+    }
+
     fn unwind(&mut self, error: &Diagnostic, keep_error: bool) {
         let limit = std::mem::replace(&mut self.heap.most_bytes, usize::MAX);
         // If even this memory cannot be had, the remaining thunks stay black holes, which is safe.
         let _ = catch_unwind(AssertUnwindSafe(|| {
-            let failure = self.heap.foreign(Box::new(Failure(error.clone())));
+            let failing = self.failing_thunk(error);
             if self.pc == self.routines.raise {
-                self.wait_with(failure, self.pc);
+                // SAFETY: the thunk's one capture is the error.
+                self.wait_with(unsafe { *failing.address().add(1) }, self.pc);
             }
-            let failing = self.heap.object(
-                Word::header(kind::THUNK, 1, self.routines.raise as u64),
-                &[failure],
-                &[],
-            );
             // SAFETY: every frame is waiting, and a thunk that one waits for is a black hole.
             unsafe {
                 let (mut top, mut lowest) = (self.top_frame(), self.top_frame());
