@@ -10,6 +10,7 @@ use crate::collection::array::Array;
 use crate::collection::set::Set;
 use crate::collection::vector::Vector;
 use crate::data::DateTime;
+use crate::exact::Big;
 use crate::order::compare_numbers;
 use crate::random::Stream;
 
@@ -65,6 +66,7 @@ fn equal_foreign<'h>(left: Value<'h>, right: Value<'h>) -> bool {
     }
     let times = left.as_foreign::<DateTime>().zip(right.as_foreign::<DateTime>());
     times.is_some_and(|(a, b)| a.0 == b.0)
+        || equal_as::<Big>(left, right)
         || equal_as::<Set>(left, right)
         || equal_as::<Vector>(left, right)
         || equal_as::<Array>(left, right)

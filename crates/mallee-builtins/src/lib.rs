@@ -20,6 +20,7 @@ pub mod collection;
 pub mod data;
 mod dispatch;
 mod equality;
+pub mod exact;
 mod graph;
 pub mod key;
 mod list;
@@ -41,6 +42,7 @@ pub fn native(primitive: Primitive) -> Option<Native> {
         Primitive::Library(primitive) => Some(dispatch::library(primitive)),
         Primitive::Script(primitive) => Some(script::native(primitive)),
         Primitive::Data(primitive) => Some(data::native(primitive)),
+        Primitive::Exact(primitive) => Some(exact::native(primitive)),
         _ => None,
     }
 }

@@ -313,9 +313,10 @@ fn write_rarer_scalar<'h>(
         View::Unsigned(value) => Scalar::Number(Number::Unsigned(value)),
         View::Float(value) if value.is_finite() => Scalar::Number(Number::Float(value)),
         View::Symbol(symbol) => Scalar::Symbol(cx.name(symbol)),
-        _ => match value.as_foreign::<DateTime>() {
-            Some(DateTime(time)) => Scalar::Timestamp(time),
-            None => return Err(not_data(cx, value)),
+        _ => match (value.as_foreign(), value.as_foreign::<crate::exact::Big>()) {
+            (Some(DateTime(time)), _) => Scalar::Timestamp(time),
+            (_, Some(big)) => return writer.big_integer(&big.to_string()),
+            _ => return Err(not_data(cx, value)),
         },
     })
 }

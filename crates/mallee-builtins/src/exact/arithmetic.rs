@@ -49,11 +49,7 @@ enum Operands<'n> {
     Floats(f64, f64),
 }
 
-fn operands<'n>(
-    budget: &dyn Budget,
-    left: &'n Number,
-    right: &'n Number,
-) -> Checked<Operands<'n>> {
+fn operands<'n>(budget: &dyn Budget, left: &'n Number, right: &'n Number) -> Checked<Operands<'n>> {
     Ok(match (left, right) {
         (Number::Integer(left), Number::Integer(right)) => Operands::Integers(left, right),
         (Number::Float(_), _) | (_, Number::Float(_)) => {
@@ -123,7 +119,11 @@ pub(super) fn ratio(budget: &dyn Budget, left: &Number, right: &Number) -> Compu
     })
 }
 
-fn divisible<'n>(budget: &dyn Budget, left: &'n Number, right: &'n Number) -> Checked<Operands<'n>> {
+fn divisible<'n>(
+    budget: &dyn Budget,
+    left: &'n Number,
+    right: &'n Number,
+) -> Checked<Operands<'n>> {
     if right.is_zero() {
         return Err(invalid("division by zero"));
     }
@@ -285,7 +285,10 @@ mod tests {
         ] {
             assert_eq!([run(divide, left, right), run(modulo, left, right)], [quotient, remainder]);
         }
-        assert_eq!(["-1/3", "0", "5"].map(|n| run(ratio, n, "0")), ["-Infinity", "NaN", "Infinity"]);
+        assert_eq!(
+            ["-1/3", "0", "5"].map(|n| run(ratio, n, "0")),
+            ["-Infinity", "NaN", "Infinity"]
+        );
     }
 
     #[test]
@@ -308,7 +311,10 @@ mod tests {
 
     #[test]
     fn zero_has_a_common_divisor() {
-        assert_eq!([run(gcd, "0", "0"), run(gcd, "0", "-4"), run(gcd, "-12", "18")], ["0", "4", "6"]);
+        assert_eq!(
+            [run(gcd, "0", "0"), run(gcd, "0", "-4"), run(gcd, "-12", "18")],
+            ["0", "4", "6"]
+        );
     }
 
     #[test]

@@ -40,7 +40,8 @@ mod tests {
 
     #[test]
     fn case_only_breaks_ties() {
-        let sorted = ["", " ", "_", "-", "1", "10", "2", "a", "A", "a b", "ab", "aB", "Ab", "b", "Z"];
+        let sorted =
+            ["", " ", "_", "-", "1", "10", "2", "a", "A", "a b", "ab", "aB", "Ab", "b", "Z"];
         for (i, left) in sorted.iter().enumerate() {
             for (j, right) in sorted.iter().enumerate() {
                 assert_eq!(compare(left, right), Ok(i.cmp(&j)), "{left:?} {right:?}");

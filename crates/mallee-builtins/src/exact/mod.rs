@@ -102,7 +102,9 @@ fn collate<'h>(cx: &Context<'h>) -> Outcome<'h> {
     let (left, right) = (cx.expect_text(cx.arg(0))?, cx.expect_text(cx.arg(1))?);
     cx.tick(left.len().min(right.len()) / 8)?;
     let order = collate::compare(&left, &right).map_err(|character| {
-        invalid(format!("ordering text by a character outside ASCII ('{character}') is unsupported"))
+        invalid(format!(
+            "ordering text by a character outside ASCII ('{character}') is unsupported"
+        ))
     })?;
     Ok(cx.int(order as i64))
 }

@@ -46,7 +46,8 @@ pub(super) fn text(text: &str) -> String {
             _ => drop(write!(shown, "\\{}", u32::from(character))),
         }
         // `\&` keeps the next character from being read as part of the escape.
-        if let ('\u{80}'.., Some('0'..='9')) | ('\x0e', Some('H')) = (character, characters.peek()) {
+        if let ('\u{80}'.., Some('0'..='9')) | ('\x0e', Some('H')) = (character, characters.peek())
+        {
             shown.push_str("\\&");
         }
     }

@@ -17,7 +17,11 @@ pub(crate) fn to_text<'h>(cx: &Context<'h>) -> Outcome<'h> {
         View::Symbol(symbol) => cx.text(cx.name(symbol)),
         View::Bool(truth) => cx.text(if truth { "true" } else { "false" }),
         View::Null => cx.text("null"),
-        _ => as_number(value).ok_or_else(|| not_scalar(cx, value))?.spell(|digits| cx.text(digits)),
+        _ => match (as_number(value), value.as_foreign::<crate::exact::Big>()) {
+            (Some(number), _) => number.spell(|digits| cx.text(digits)),
+            (_, Some(big)) => cx.text(&big.to_string()),
+            _ => return Err(not_scalar(cx, value).into()),
+        },
     })
 }
 
