@@ -1,23 +1,44 @@
 //! Internal to mallee: the eucalypt front end.
+//!
+//! `syntax` turns text into trees of terms with a pest grammar, and `lower` turns those into Core,
+//! resolving names, operators, anaphora and imports on the way. The prelude is in `lib/`.
+//!
+//! ```
+//! use mallee_core::{Arena, Builder, NoExports};
+//! use mallee_eucalypt::{Input, NoImports, Request, Unit, lower};
+//!
+//! let arena = Arena::new();
+//! let core = Builder::new(&arena);
+//! let file = core.sources().add("site.eu", "port: 80  ` :target url: \"host:{port}\"")?;
+//! let input = Input { name: None, path: "site.eu", unit: Unit::Source(file) };
+//! let request = Request { inputs: vec![input], ..Request::default() };
+//! let lowered = lower(&core, request, &NoExports, &mut NoImports)?;
+//! assert_eq!(lowered.targets[0].name, "url");
+//! # Ok::<(), mallee_core::Diagnostic>(())
+//! ```
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod lower;
 mod request;
+mod shipped;
+mod syntax;
+mod types;
 
-use mallee_core::{Builder, Diagnostic, ErrorKind, Exports, LibrarySource};
-pub use request::{Collect, Git, Import, Input, Loader, Lowered, Request, Target, Unit};
+pub use lower::{Session, library};
+use mallee_core::{Builder, Diagnostic, Exports};
+pub use request::{Collect, Git, Import, Input, Loader, Lowered, NoImports, Request, Target, Unit};
 
-/// The prelude.
-pub fn library<'a>(_core: &Builder<'a>) -> Result<LibrarySource<'a>, Diagnostic> {
-    Ok(LibrarySource::default())
-}
+type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// Lowers a whole run. A name that nothing defines is an error of [`ErrorKind::Name`].
+/// Lowers a whole run. A name that nothing defines is an error of the kind `Name`.
 pub fn lower<'a>(
-    _core: &Builder<'a>,
-    _request: Request<'a>,
-    _exports: &dyn Exports,
-    _loader: &mut dyn Loader<'a>,
-) -> Result<Lowered<'a>, Diagnostic> {
-    Err(Diagnostic::new(ErrorKind::Syntax, "the eucalypt front end is not written yet"))
+    core: &Builder<'a>,
+    request: Request<'a>,
+    exports: &dyn Exports,
+    loader: &mut dyn Loader<'a>,
+) -> Result<Lowered<'a>> {
+    let mut session = Session::new(core, exports);
+    let lowered = session.run(request, loader)?;
+    Ok(Lowered { expr: session.finish(lowered.expr), ..lowered })
 }

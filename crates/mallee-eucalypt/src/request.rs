@@ -46,6 +46,15 @@ pub trait Loader<'a> {
     fn load(&mut self, import: &Import<'_>) -> Result<Option<Unit<'a>>, Diagnostic>;
 }
 
+/// A loader that finds nothing, which leaves only the shipped libraries.
+pub struct NoImports;
+
+impl<'a> Loader<'a> for NoImports {
+    fn load(&mut self, _: &Import<'_>) -> Result<Option<Unit<'a>>, Diagnostic> {
+        Ok(None)
+    }
+}
+
 /// One input of a run.
 pub struct Input<'a> {
     /// The name that it is bound to. Without one, its keys are in scope for later inputs.
@@ -70,6 +79,8 @@ pub struct Collect<'a> {
 pub struct Request<'a> {
     /// Names that the host defines, which hide the prelude's.
     pub names: Vec<(&'a str, Expr<'a>)>,
+    /// For those of `names` that an earlier run declared, its [`Lowered::notations`].
+    pub notations: Vec<(&'a str, u32)>,
     /// Each sees those before it. The last is the result, unless something else is chosen.
     pub inputs: Vec<Input<'a>>,
     /// Whether to gather the inputs.
@@ -109,6 +120,8 @@ pub struct Lowered<'a> {
     pub targets: Vec<Target>,
     /// The formats that the inputs' metadata asks for their tests to be run in.
     pub test_formats: Vec<String>,
+    /// The operators, brackets and monads that it leaves in scope, each with how its uses are read.
+    pub notations: Vec<(String, u32)>,
     /// What the user should be told, such as uses of deprecated names.
     pub warnings: Vec<Diagnostic>,
 }
