@@ -23,6 +23,8 @@ mod lower;
 mod request;
 mod shipped;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod types;
 
 pub use lower::{Session, library};
