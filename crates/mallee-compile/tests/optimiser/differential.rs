@@ -5,18 +5,20 @@ use std::collections::HashSet;
 
 use mallee_compile::{Library, Options, Program, optimise, print_core};
 use mallee_core::{Arena, Builder, NoExports};
+use mallee_machine::Config;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
+use proptest::test_runner::RngSeed;
 
 use crate::evaluator::Evaluator;
+use crate::machine::Run;
 use crate::picture::{FAILED, evaluator_layer, picture};
 use crate::{generator, notation};
 
 /// Everything that a run shows.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Behaviour {
-    pub value: String,
-    pub printed: Vec<String>,
+struct Behaviour {
+    value: String,
+    printed: Vec<String>,
 }
 
 /// The behaviour of a program, and how much arithmetic it took.
@@ -60,6 +62,15 @@ fn check(text: &str, off: u8) -> Result<(), TestCaseError> {
         prop_assert_eq!(&found, &expected, "{}", context);
         prop_assert!(optimised_work <= work || expected.value.contains(FAILED), "{context}");
     }
+    let plain = Config::default();
+    let stressed = Config { stress: true, ..plain };
+    for (options, config) in
+        [(Options::NONE, stressed), (Options::ALL, stressed), (options(off), plain)]
+    {
+        let mut run = Run::new(text, &options, config);
+        let found = Behaviour { value: run.picture(), printed: run.printed() };
+        prop_assert_eq!(&found, &expected, "on the machine\n{}\n{:?}", text, options);
+    }
     Ok(())
 }
 
@@ -68,11 +79,16 @@ fn choices() -> impl Strategy<Value = Vec<u8>> {
 }
 
 /// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer or another search.
-fn config() -> Config {
-    let config = Config::default();
+fn config() -> ProptestConfig {
+    let config = ProptestConfig::default();
     let rng_seed =
         if config.rng_seed == RngSeed::Random { RngSeed::Fixed(1) } else { config.rng_seed };
-    Config { rng_seed, failure_persistence: None, max_global_rejects: config.cases, ..config }
+    ProptestConfig {
+        rng_seed,
+        failure_persistence: None,
+        max_global_rejects: config.cases,
+        ..config
+    }
 }
 
 proptest! {

@@ -1,8 +1,12 @@
 //! Tests of the optimiser as a whole.
 
+mod blame;
 mod differential;
 mod evaluator;
+mod extremes;
+mod gains;
 mod generator;
+mod machine;
 mod notation;
 mod picture;
 
