@@ -21,6 +21,8 @@ mod modules;
 mod parse;
 mod scope;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use mallee_core::{Builder, Diagnostic, Exports, Expr, LibrarySource, SourceFile};
 

@@ -12,6 +12,9 @@ use mallee_core::{Builder, Var, recurse};
 
 use super::pattern::{Key, Resolved, Shape, Test};
 
+#[cfg(test)]
+mod tests;
+
 const BUDGET_PER_PATTERN: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -55,15 +58,24 @@ pub(super) fn decide<'a>(
     subjects: &[Var],
     cases: &[Resolved<'a>],
 ) -> Decision<'a> {
+    let size: usize = cases.iter().map(|case| case.size).sum();
+    decide_within(core, subjects, cases, BUDGET_PER_PATTERN * size)
+}
+
+fn decide_within<'a>(
+    core: &Builder<'a>,
+    subjects: &[Var],
+    cases: &[Resolved<'a>],
+    budget: usize,
+) -> Decision<'a> {
     let rows = cases.iter().enumerate().map(|(case, resolved)| {
         let (checks, bound) = (Vec::new(), Vec::new());
         let mut row = Row { case: Some(case), size: resolved.size, checks, bound };
         row.expand(0, subjects, &resolved.shapes);
         row
     });
-    let size: usize = cases.iter().map(|case| case.size).sum();
     let leaves = vec![Vec::new(); cases.len()];
-    let mut decider = Decider { core, cases, budget: BUDGET_PER_PATTERN * size, leaves };
+    let mut decider = Decider { core, cases, budget, leaves };
     Decision { tree: decider.tree(rows.collect()), leaves: decider.leaves }
 }
 

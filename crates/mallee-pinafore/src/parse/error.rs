@@ -18,6 +18,11 @@ pub(super) fn explain(file: &SourceFile, failures: &[Error<Rule>]) -> Diagnostic
             ErrorVariant::CustomError { .. } => Vec::new(),
         })
         .collect();
+    // A name and its qualifiers are one word to a reader, although a declaration stops at the dot.
+    let before = &file.text[..at];
+    let in_name = |c: char| starts_name(c) || c.is_ascii_digit();
+    let at =
+        if file.text[at..].starts_with('.') { before.trim_end_matches(in_name).len() } else { at };
     let token = token(&file.text[at..]);
     let place = if token.is_empty() { file.text.trim_end().len() } else { at };
     let location = file.locate(place..place + token.len());
@@ -67,7 +72,9 @@ fn unsupported(token: &str, wanted: &[Rule]) -> Option<&'static str> {
         "dynamictype" => Some("'dynamictype' is"),
         "storable" => Some("'storable' is"),
         "!" => Some("anchors are"),
-        "<:" if wanted.contains(&Rule::type_parameter) => Some("a supertype of a datatype is"),
+        "<:" if wanted.contains(&Rule::kw_of) && wanted.contains(&Rule::sign) => {
+            Some("a supertype of a datatype is")
+        }
         _ => None,
     }
 }
