@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use crate::argument::{Checked, Expect};
 use crate::key::{self, Identity};
 use crate::metadata::{has_metadata, with_metadata_of};
+use crate::settle;
 
 type Few<T> = SmallVec<[T; 16]>;
 
@@ -68,11 +69,11 @@ pub(crate) fn from_pairs<'h>(cx: &Context<'h>) -> Outcome<'h> {
         cx.push(cx.arg(0));
     }
     loop {
-        key::settle(cx, 1)?;
+        settle::above(cx, 1)?;
         let Some((pair, later)) = cx.slot(0).bare().as_cons() else { break };
         let key = cx.eval(split_pair(cx, pair)?.0)?;
         cx.set_slot(0, later);
-        if key::has_parts(key) {
+        if settle::has_parts(key) {
             cx.push(key);
         }
     }
@@ -144,7 +145,7 @@ fn change<'h>(
     block: Value<'h>,
     choose: impl FnOnce(Option<Value<'h>>) -> Option<Value<'h>>,
 ) -> Outcome<'h> {
-    key::settle_arguments(cx, [cx.arg(0)])?;
+    settle::all(cx, [cx.arg(0)])?;
     let (key, block) = (key::of(cx, cx.arg(0), Identity::Spelling)?, cx.expect_block(block)?);
     let Some(value) = choose(block.get(key)) else { return Ok(block.value()) };
     Ok(cx.merge(block, cx.expect_block(cx.block(cx.shape(&[key]), &[value]))?).value())
@@ -163,7 +164,7 @@ pub(crate) fn update_value_or<'h>(cx: &Context<'h>) -> Outcome<'h> {
 }
 
 fn listed_keys<'h>(cx: &Context<'h>) -> Outcome<'h, (Few<Symbol<'h>>, Block<'h>)> {
-    key::settle_arguments(cx, cx.arg(0).items())?;
+    settle::all(cx, cx.arg(0).items())?;
     let keys = cx.arg(0).items().map(|key| key::of(cx, key, Identity::Spelling));
     Ok((keys.collect::<Checked<_>>()?, cx.expect_block(cx.arg(1))?))
 }
@@ -200,7 +201,7 @@ pub(crate) fn dissociate<'h>(cx: &Context<'h>) -> Outcome<'h> {
 }
 
 pub(crate) fn group<'h>(cx: &Context<'h>) -> Outcome<'h> {
-    key::settle_arguments(cx, cx.arg(0).items())?;
+    settle::all(cx, cx.arg(0).items())?;
     let (mut keys, mut places, mut members) = (Vec::new(), HashMap::new(), Vec::new());
     for (key, item) in cx.arg(0).items().zip(cx.arg(1).items()) {
         let place = *places.entry(key::of(cx, key, Identity::Equality)?).or_insert(keys.len());

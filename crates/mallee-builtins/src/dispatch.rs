@@ -7,7 +7,7 @@ use crate::collection::{array, set, vector};
 use crate::text::{encoding, format, pattern, show};
 use crate::{
     arithmetic, bits, block, calendar, equality, graph, list, metadata, order, platform, random,
-    sort, text,
+    settle, sort, text,
 };
 
 pub(crate) fn basic(primitive: Basic) -> Native {
@@ -52,6 +52,7 @@ pub(crate) fn library(primitive: Library) -> Native {
         Library::Meta => metadata::merged,
         Library::RawMeta => metadata::outermost,
 
+        Library::Settle => settle::whole,
         Library::Construct => list::construct,
         Library::Nth => list::nth,
         Library::Drop => list::drop,

@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use mallee_core::{Number, Timestamp};
-use mallee_machine::{Context, Outcome, Symbol, Value, View};
+use mallee_machine::{Context, Symbol, Value, View};
 
 use crate::argument::{Checked, Expect, as_number, to_integer};
 use crate::collection::unfold;
@@ -36,40 +36,6 @@ pub(crate) enum Identity {
     Spelling,
     /// Only what `=` sees: `1` and `1.0` are one key, and so is one instant in two zones.
     Equality,
-}
-
-/// Whether `value` has parts that [`settle`] must evaluate before it can be a key.
-#[inline]
-pub(crate) fn has_parts(value: Value<'_>) -> bool {
-    matches!(value.bare().view(), View::Cons(..) | View::Block(_))
-}
-
-/// Evaluates every part of the values above `floor` on the scratch stack, and removes them.
-#[inline]
-pub(crate) fn settle<'h>(cx: &Context<'h>, floor: usize) -> Outcome<'h, ()> {
-    while cx.depth() > floor {
-        let value = cx.eval(cx.slot(cx.depth() - 1))?;
-        cx.pop();
-        cx.tick(1)?;
-        match value.view() {
-            View::Cons(head, tail) => [tail, head].into_iter().for_each(|part| cx.push(part)),
-            View::Block(block) => cx.fields(block).values.iter().rev().for_each(|&v| cx.push(v)),
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
-/// Evaluates every part of `keys`, for a primitive that keeps nothing else on the scratch stack.
-#[inline]
-pub(crate) fn settle_arguments<'h>(
-    cx: &Context<'h>,
-    keys: impl IntoIterator<Item = Value<'h>>,
-) -> Outcome<'h, ()> {
-    if cx.resumed().is_none() {
-        keys.into_iter().filter(|&key| has_parts(key)).for_each(|key| cx.push(key));
-    }
-    settle(cx, 0)
 }
 
 /// The key for a value that is evaluated in every part.

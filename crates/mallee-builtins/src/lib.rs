@@ -29,6 +29,7 @@ mod order;
 mod platform;
 mod random;
 mod script;
+mod settle;
 mod sort;
 mod text;
 

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use crate::argument::{Expect, invalid, out_of_range, to_integer};
 use crate::collection::array::Array;
 use crate::key::{self, Identity};
+use crate::settle;
 
 enum Walk<'h> {
     Arrived { last: Value<'h>, rest: Value<'h> },
@@ -98,7 +99,7 @@ pub(crate) fn distinct<'h>(cx: &Context<'h>) -> Outcome<'h> {
             cx.push(key);
             cx.push(key);
         }
-        key::settle(cx, 1)?;
+        settle::above(cx, 1)?;
         cx.truncate(0);
         let mut name = String::new();
         let class = key::spell(cx, key, Identity::Equality, &mut name)?;

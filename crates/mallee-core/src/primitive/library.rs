@@ -22,6 +22,7 @@ primitives! {
         Group "GROUP" (Items, Spine) Pure "The items of the second list in a block of lists, under the corresponding keys of the first.";
         Meta "META" (Wrapped) Pure "All the layers of a value's metadata, merged.";
         RawMeta "RAW_META" (Wrapped) Pure "The outermost layer of a value's metadata.";
+        Settle "SETTLE" (Wrapped) Pure "A value, once every part of its lists and blocks is evaluated.";
         Construct "TAGGED" (Value, Spine) Pure "The constructor with a symbol as its name and the items of a list as its fields.";
 
         Nth "NTH" (Value, Value) Pure "The item at an index of a list, or at some coordinates of an array.";
