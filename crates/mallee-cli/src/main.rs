@@ -1,3 +1,23 @@
-//! The mallee command line.
+//! The `mallee` command line, a client of the `mallee` crate.
+#![forbid(unsafe_code)]
 
-fn main() {}
+mod arguments;
+mod commands;
+mod failure;
+mod job;
+mod observe;
+mod output;
+mod signals;
+mod units;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let command = arguments::parse();
+    let outcome = commands::perform(&command);
+    observe::progress::clear();
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.exit(command.reporter()),
+    }
+}

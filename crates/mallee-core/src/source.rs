@@ -195,6 +195,17 @@ impl SourceMap {
             .filter(move |declaration| span.end <= declaration.extent.end)
     }
 
+    /// Where the declaration is whose name, after those around it, ends in `keys`: if just one does.
+    pub fn locate_declaration(&self, keys: &[&str]) -> Option<Location> {
+        let mut matches = self.declarations.iter().filter(|declaration| {
+            let names = self.around(declaration.extent).filter_map(|it| self.text(it.name));
+            let names = names.map(|name| name.trim_matches('\'')).take(keys.len());
+            !keys.is_empty() && names.eq(keys.iter().rev().copied())
+        });
+        let found = matches.next()?;
+        matches.all(|other| other.extent == found.extent).then(|| self.locate(found.name))?
+    }
+
     /// Where the innermost declaration around `span` is named.
     pub fn declaration_name(&self, span: Span) -> Option<Span> {
         self.around(span).next().map(|declaration| declaration.name)

@@ -29,6 +29,16 @@ pub fn visibility<'h>(cx: &Context<'h>, value: Value<'h>) -> Outcome<'h, Visibil
     })
 }
 
+/// The list that a set, a vec or an array is written as, the text of a type, or else the evaluated
+/// and bare `value` itself.
+pub fn plain<'h>(cx: &Context<'h>, value: Value<'h>) -> Outcome<'h> {
+    match value.view() {
+        View::Constructor(name, &[text, ..]) if cx.name(name) == "type-data" => cx.eval(text),
+        View::Foreign(_) => Ok(crate::collection::unfold(cx, value).unwrap_or(value)),
+        _ => Ok(value),
+    }
+}
+
 /// The outermost `tag` in an evaluated value's metadata, if that is text.
 pub fn tag<'h>(cx: &Context<'h>, mut value: Value<'h>) -> Outcome<'h, Option<Text<'h>>> {
     while let View::Meta { meta, value: inner } = value.view() {

@@ -14,7 +14,7 @@ use mallee_machine::Native;
 
 pub use self::datetime::DateTime;
 pub use self::heap::{HeapBuilder, load, read};
-pub use self::marks::{Visibility, visibility};
+pub use self::marks::{Visibility, plain, visibility};
 pub use self::render::{RenderOptions, render, render_events};
 pub use self::stream::stream;
 

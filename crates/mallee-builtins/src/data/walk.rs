@@ -210,14 +210,8 @@ impl<W: DerefMut<Target: Writer>> Walk<W> {
         if is_wanted && self.writer.writes_tags() {
             ready.tag = marks::tag(cx, value)?;
         }
-        match ready.bare.view() {
-            View::Constructor(name, &[text, ..]) if is_wanted && cx.name(name) == "type-data" => {
-                ready.bare = cx.eval(text)?;
-            }
-            View::Foreign(_) if is_wanted => {
-                ready.bare = crate::collection::unfold(cx, ready.bare).unwrap_or(ready.bare);
-            }
-            _ => {}
+        if is_wanted {
+            ready.bare = marks::plain(cx, ready.bare)?;
         }
         Ok(ready)
     }

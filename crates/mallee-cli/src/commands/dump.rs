@@ -1,0 +1,45 @@
+//! `mallee dump`.
+
+use clap::{Args, ValueEnum};
+use mallee::Stage;
+
+use crate::arguments::{EngineOptions, Selection};
+use crate::failure::Failure;
+use crate::job::Job;
+use crate::output::Output;
+
+#[derive(Args)]
+#[group(skip)]
+pub struct Options {
+    /// The form to show
+    stage: StageName,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    pub engine: EngineOptions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StageName {
+    /// Core as the front end produces it
+    Lowered,
+    /// Optimised Core
+    Core,
+    /// STG, in which every allocation and evaluation is explicit
+    Stg,
+    /// The machine's instructions
+    Bytecode,
+}
+
+pub fn perform(options: &Options) -> Result<(), Failure> {
+    let stage = match options.stage {
+        StageName::Lowered => Stage::Lowered,
+        StageName::Core => Stage::Core,
+        StageName::Stg => Stage::Stg,
+        StageName::Bytecode => Stage::Bytecode,
+    };
+    let job = Job::new(&options.engine, &options.selection)?;
+    let engine = job.builder().build();
+    let text = job.with_script(|script| engine.dump(script, stage))?;
+    Output::save(None, format!("{}\n", text.trim_end()).as_bytes())
+}
