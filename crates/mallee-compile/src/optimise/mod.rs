@@ -28,8 +28,9 @@ pub(crate) use strictness::Strictness;
 pub(crate) use unfolding::{Params, Unfolding};
 use var_map::VarMap;
 
-/// The simplifier runs at most this many times before fusion, and half as many after.
+/// The simplifier runs at most this many times before fusion, and half as many after each.
 const MOST_ROUNDS: usize = 4;
+const MOST_FUSIONS: usize = 2;
 
 /// How many nodes any program may have copied, and how many more for each of its own.
 const FUEL: usize = 4000;
@@ -144,16 +145,17 @@ impl<'c, 'a> Optimiser<'c, 'a> {
         let expr = self.analyse(expr);
         let fuel = FUEL + FUEL_PER_NODE * self.simplifier.occurrences.size();
         self.simplifier.refuel(fuel);
-        let expr = self.rounds(expr, MOST_ROUNDS);
-        if !self.context.options.fusion {
-            return expr;
+        let mut expr = self.rounds(expr, MOST_ROUNDS);
+        // Simplifying a joined loop may show that it takes another list apart.
+        for _ in 0..if self.context.options.fusion { MOST_FUSIONS } else { 0 } {
+            let fused = fuse::fuse(self.context, expr, fuel);
+            if std::ptr::eq(fused, expr) {
+                break;
+            }
+            expr = self.analyse(fused);
+            expr = self.rounds(expr, MOST_ROUNDS / 2);
         }
-        let fused = fuse::fuse(self.context, expr, fuel);
-        if std::ptr::eq(fused, expr) {
-            return expr;
-        }
-        let fused = self.analyse(fused);
-        self.rounds(fused, MOST_ROUNDS / 2)
+        expr
     }
 
     fn rounds(&mut self, mut expr: Expr<'a>, most: usize) -> Expr<'a> {

@@ -124,6 +124,8 @@ impl<'a> Simplifier<'_, 'a> {
                     core.bool(span, matches!(kind, Kind::Literal(Literal::Nil)))
                 }
                 (Inline::Not, Kind::Literal(Literal::Bool(value))) => core.bool(span, !value),
+                (Inline::ConstructorName, Kind::Construct { name, .. }) => core.symbol(span, name),
+                (Inline::ConstructorName, _) => core.literal(span, Literal::Null),
                 (Inline::KindOf, kind) => core.symbol(span, kind_name(kind)?),
                 (Inline::Head, Kind::List { items, .. }) => items[0],
                 (Inline::Tail, Kind::List { items: [_], tail }) => tail,
