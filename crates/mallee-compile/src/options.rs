@@ -47,6 +47,7 @@ options! {
     fusion "fusion" "Joins a list's producer to its consumer, so that no list is built.";
     strictness "strictness" "Evaluates at once what is certain to be needed.";
     lambda_lifting "lambda-lifting" "Makes local functions top-level, so that they need no closure.";
+    unrolling "unrolling" "Inlines a small recursive function once into itself.";
     cheap_eagerness "cheap-eagerness" "Computes a cheap value in place of its thunk, if its operands are ready.";
     static_data "static-data" "Builds constant lists and blocks once.";
 }

@@ -197,7 +197,8 @@ impl<'a> Printer<'_, 'a> {
         }
         let open = match expr.kind {
             Kind::Lookup { default, .. } => default.is_some(),
-            kind => matches!(kind, Kind::Binary { .. } | Kind::Lambda { .. } | Kind::List { .. }),
+            Kind::List { tail, .. } => !matches!(tail.kind, Kind::Literal(Literal::Nil)),
+            kind => matches!(kind, Kind::Binary { .. } | Kind::Lambda { .. }),
         };
         self.put(if open { "(" } else { "" });
         self.expr(expr);

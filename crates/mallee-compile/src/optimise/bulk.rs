@@ -1,4 +1,4 @@
-//! Parts a very large program into its code, which is worth optimising, and its data.
+//! Parts a program that is very large, or all data, into its code and its data.
 //!
 //! What is outside every function runs at most once, so optimising it costs more than it saves.
 //! It is walked this once, and shared unchanged with the result.
@@ -6,11 +6,12 @@
 use mallee_core::{Binding, Expr, Kind, recurse};
 
 use super::Context;
-use super::tree::{is_lambda, map_children};
+use super::tree::{all_nodes, is_lambda, map_children};
 use super::var_map::VarMap;
+use crate::Library;
 
 /// A program of more nodes than this is split.
-pub const BULK: usize = 20_000;
+const BULK: usize = 20_000;
 
 /// How many calls of library loops count as code. Among more, no single one matters.
 const LOOPS: usize = 256;
@@ -25,6 +26,21 @@ pub struct Split<'a> {
     pub entry: Expr<'a>,
     /// The variables that the data uses.
     pub used_by_data: VarMap<bool>,
+}
+
+/// Whether `entry` is of a modest size, and has a function or a loop in it.
+pub fn is_worth_optimising_whole(library: &Library, entry: Expr) -> bool {
+    let (mut size, mut has_code) = (0, false);
+    let modest = all_nodes(entry, &mut |node| {
+        size += 1;
+        has_code = has_code || is_lambda(node) || is_loop(library, node);
+        size <= BULK
+    });
+    modest && has_code
+}
+
+fn is_loop(library: &Library, expr: Expr) -> bool {
+    matches!(expr.kind, Kind::Global(global) if library.unfolding(global).is_some_and(|f| f.loops))
 }
 
 pub fn split<'a>(context: Context<'_, 'a>, entry: Expr<'a>) -> Split<'a> {
@@ -92,9 +108,7 @@ impl<'a> Splitter<'_, 'a> {
     }
 
     fn starts_loop(&mut self, callee: Expr<'a>) -> bool {
-        let Kind::Global(global) = callee.kind else { return false };
-        let loops = self.context.library.unfolding(global).is_some_and(|found| found.loops);
-        let counted = loops && self.loops_left > 0;
+        let counted = self.loops_left > 0 && is_loop(self.context.library, callee);
         self.loops_left -= usize::from(counted);
         counted
     }

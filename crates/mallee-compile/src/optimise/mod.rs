@@ -10,12 +10,14 @@ mod hoist;
 mod lift;
 mod occurrence;
 mod order;
+mod share;
 mod simplify;
 mod sink;
 mod specialise;
 mod strictness;
 pub(crate) mod tree;
 mod unfolding;
+mod unroll;
 mod var_map;
 
 use foldhash::HashMap;
@@ -56,7 +58,7 @@ pub fn optimise<'a>(
     if for_assembler == Options::NONE || tree::is_leaf(entry) {
         return Program { definitions: Vec::new(), entry };
     }
-    if tree::size(entry, bulk::BULK).is_some() {
+    if bulk::is_worth_optimising_whole(library, entry) {
         return Optimiser::new(context, VarMap::default()).program(entry);
     }
     let bulk::Split { code, mut data, entry, used_by_data } = bulk::split(context, entry);
@@ -130,14 +132,19 @@ impl<'c, 'a> Optimiser<'c, 'a> {
     }
 
     fn program(mut self, expr: Expr<'a>) -> Program<'a> {
+        let Context { core, options, .. } = self.context;
         let simplified = self.simplify(expr);
         let prepared = self.prepare(simplified);
-        if self.context.options.strictness && !tree::is_leaf(prepared) {
-            return strictness::Analysis::new(self.context, &self.simplifier.occurrences)
-                .run(prepared);
+        let mut program = if options.strictness {
+            strictness::Analysis::new(self.context, &self.simplifier.occurrences).run(prepared)
+        } else {
+            let (definitions, entry) = parts(prepared);
+            Program { definitions: definitions.to_vec(), entry }
+        };
+        if options.unrolling {
+            program.definitions.iter_mut().for_each(|definition| unroll::unroll(core, definition));
         }
-        let (definitions, entry) = parts(prepared);
-        Program { definitions: definitions.to_vec(), entry }
+        program
     }
 
     /// Gives `expr` simplified, hoisted and analysed.
@@ -182,6 +189,9 @@ impl<'c, 'a> Optimiser<'c, 'a> {
         }
         if options.strictness {
             program = sink::sink(core, occurrences, program);
+        }
+        if options.known_values {
+            program = share::share(core, program);
         }
         match options.lambda_lifting.then(|| lift::lift(core, occurrences, program)).flatten() {
             Some(lifted) => occurrences.analyse(lifted),

@@ -30,7 +30,7 @@ pub struct Unfolding {
     pub size: usize,
     /// It calls itself, so a copy must be a new loop.
     pub recursive: bool,
-    /// It is, holds or is given a loop or function: it is more than a formula.
+    /// It is a loop, only starts one, or holds or is given a function.
     pub loops: bool,
     /// The parameters for which a known function would make a copy better than the original.
     pub wanted: Params,
@@ -61,7 +61,7 @@ impl Unfolding {
                 } else if let Some(callee) = callee(function) {
                     let passed = (0..args.len().min(32)).filter(|&i| callee.wanted.contains(i));
                     found.wanted.0 |= Params::of(passed.filter_map(|i| position(args[i]))).0;
-                    found.loops |= callee.loops;
+                    found.loops |= callee.loops && std::ptr::eq(node, body);
                 } else {
                     found.wanted.0 |= Params::of(position(function).into_iter()).0;
                 }
@@ -92,6 +92,14 @@ impl<'a> Origin<'a> {
         match self {
             Self::Program(_, lambda) => Some(copy(core, lambda, call)),
             Self::Library(global) => library.body(core, global, call),
+        }
+    }
+
+    /// The lambda, to be looked at and not used.
+    pub fn view(self, core: &Builder<'a>, library: &Library) -> Option<Expr<'a>> {
+        match self {
+            Self::Program(_, lambda) => Some(lambda),
+            Self::Library(global) => library.body(core, global, Span::NONE),
         }
     }
 

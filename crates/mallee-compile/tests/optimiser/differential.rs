@@ -30,7 +30,7 @@ fn evaluate(program: &Program) -> Option<(Behaviour, usize)> {
 }
 
 /// All optimisations but those whose bits are set in `off`.
-fn options(off: u8) -> Options {
+fn options(off: u16) -> Options {
     let mut options = Options::ALL;
     for (bit, switch) in Options::SWITCHES.iter().enumerate() {
         assert!(options.set(switch.name, off >> bit & 1 == 0));
@@ -38,7 +38,7 @@ fn options(off: u8) -> Options {
     options
 }
 
-fn check(text: &str, off: u8) -> Result<(), TestCaseError> {
+fn check(text: &str, off: u16) -> Result<(), TestCaseError> {
     let arena = Arena::new();
     let core = Builder::new(&arena);
     let entry = notation::read(&core, &notation::with_library(text), &NoExports);
@@ -95,12 +95,12 @@ proptest! {
     #![proptest_config(config())]
 
     #[test]
-    fn values_laziness_and_sharing_are_kept(choices in choices(), off in any::<u8>()) {
+    fn values_laziness_and_sharing_are_kept(choices in choices(), off in any::<u16>()) {
         check(&generator::value(&choices), off)?;
     }
 
     #[test]
-    fn effects_keep_their_order(choices in choices(), off in any::<u8>()) {
+    fn effects_keep_their_order(choices in choices(), off in any::<u16>()) {
         check(&generator::script(&choices), off)?;
     }
 }

@@ -35,6 +35,12 @@ fn allocates_nothing(text: &str, expected: &str, needed: &str) {
     assert!(growth(&without) > 0, "{needed} makes no difference");
 }
 
+/// The optimised Core of `text`, which stands in a function since only those are optimised.
+fn folded(text: &str) -> String {
+    let printed = printed(&format!("(fn (x) {text})"));
+    printed.trim_start_matches("entry = \\(x) -> ").trim_end().into()
+}
+
 fn printed(text: &str) -> String {
     let arena = Arena::new();
     let core = Builder::new(&arena);
@@ -44,21 +50,15 @@ fn printed(text: &str) -> String {
 
 #[test]
 fn constants_fold_through_calls_and_namespaces() {
-    assert_eq!(
-        printed("(when (< 1 seven) ((get maths quadruple) (documented 2)) 0)"),
-        "entry = 12\n"
-    );
-    assert_eq!(printed("(text \"v\" (get defaults a) \".\" (/ -7 2))"), "entry = \"v1.-4\"\n");
-    assert_eq!(
-        printed("((block (b 3) (c 4)) (block (a 1) (b 2)))"),
-        "entry = {a: 1, b: 3, c: 4}\n"
-    );
+    assert_eq!(folded("(when (< 1 seven) ((get maths quadruple) (documented 2)) 0)"), "12");
+    assert_eq!(folded("(text \"v\" (get defaults a) \".\" (/ -7 2))"), "\"v1.-4\"");
+    assert_eq!(folded("((block (b 3) (c 4)) (block (a 1) (b 2)))"), "{a: 1, b: 3, c: 4}");
 }
 
 #[test]
 fn what_would_fail_is_not_folded() {
-    assert_eq!(printed("(/ 1 0)"), "entry = 1 / 0\n");
-    assert_eq!(printed("(get (block (a 1)) b)"), "entry = {a: 1}.b\n");
+    assert_eq!(folded("(/ 1 0)"), "1 / 0");
+    assert_eq!(folded("(get (block (a 1)) b)"), "{a: 1}.b");
 }
 
 #[test]
@@ -138,4 +138,30 @@ fn a_closed_list_inside_a_function_is_not_kept_between_calls() {
     let limits = Limits { heap: 1 << 20, ..Limits::default() };
     let mut run = Run::new(text, &Options::ALL, Config { limits, ..Config::default() });
     assert_eq!(run.picture(), r#"["first", "again"](19999900000 function)"#);
+}
+
+#[test]
+fn a_loop_over_a_short_written_list_is_unrolled() {
+    assert_eq!(folded("(append (cons 1 nil) x)"), "[1] ++ x");
+    assert_eq!(folded("(map documented (cons 1 2 nil))"), "[2] ++ [3]");
+}
+
+#[test]
+fn a_field_that_is_tested_twice_is_selected_once() {
+    let core = folded("(if (< (get x key) 0) -1 (if (> (get x key) 0) (get x key) (get x other)))");
+    assert_eq!((core.matches("x.key").count(), core.matches("let").count()), (1, 0), "{core}");
+}
+
+#[test]
+fn unrolling_spares_calls() {
+    let text = "(let ((f (fn (k) (if (< k 2) 1 (+ (f (- k 1)) (f (- k 2))))))) (f N))";
+    let (value, unrolled) = measure(text, 15, &Options::ALL);
+    let (same, plain) = measure(text, 15, &Options { unrolling: false, ..Options::ALL });
+    assert_eq!((value.as_str(), same.as_str()), ("987", "987"));
+    assert!(3 * unrolled.steps < 2 * plain.steps, "{} of {}", unrolled.steps, plain.steps);
+}
+
+#[test]
+fn a_program_without_functions_or_loops_is_left_as_it_is() {
+    assert_eq!(printed("(add 1 1)"), "entry = @add(1, 1)\n");
 }

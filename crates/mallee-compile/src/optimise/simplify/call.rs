@@ -1,13 +1,14 @@
 //! Calls: inlining, specialising and completing partial applications.
 
-use mallee_core::{Expr, Kind, Span, Var};
+use mallee_core::{Expr, Kind, Literal, Span, Var};
 use smallvec::SmallVec;
 
 use super::Simplifier;
 use super::bind::is_leaf_or_value;
 use super::known::{Fact, Function};
+use crate::optimise::Context;
 use crate::optimise::specialise::specialise;
-use crate::optimise::tree::{is_lambda, under_metadata};
+use crate::optimise::tree::{is_lambda, is_leaf, is_var, under_metadata};
 use crate::optimise::unfolding::{Params, Unfolding};
 
 /// A function of no more nodes than this is inlined wherever it is called.
@@ -15,6 +16,9 @@ const SMALL: usize = 40;
 
 /// A partial application that lacks more arguments than this is left to the machine.
 const MOST_MISSING: usize = 4;
+
+/// A loop over a written list of no more items than this is inlined turn by turn.
+const MOST_PEELED: usize = 2;
 
 impl<'a> Simplifier<'_, 'a> {
     /// Calls output with the top `args` waiting arguments.
@@ -75,18 +79,50 @@ impl<'a> Simplifier<'_, 'a> {
         }
         let Unfolding { size, recursive, wanted, fixed, .. } = function.unfolding?;
         let small = options.inlining && !recursive && size <= SMALL;
-        if !(small || options.specialisation && self.passes_function(wanted)) || !self.spend(size) {
+        let peels =
+            !small && recursive && options.inlining && size <= SMALL && self.peels(function);
+        if !(small || peels || options.specialisation && self.passes_function(wanted))
+            || !self.spend(size)
+        {
             return None;
         }
         // The call that gives the last argument is the one that runs the function.
         let span = self.args[self.args.len() - function.arity].call.or(callee.span);
-        let lambda = if recursive {
+        let lambda = if recursive && !peels {
             specialise(context, function.origin, fixed, span)
         } else {
             function.origin.copy(context.core, context.library, span)
         };
         self.progress = true;
         Some(self.occurrences.analyse(lambda?))
+    }
+
+    /// Whether a loop starts by taking apart an argument that is a short list written in place, as
+    /// in `[x] ++ rest`. Its first turn is then worth inlining, and so is its last if that is an atom.
+    fn peels(&mut self, function: &Function<'a>) -> bool {
+        let Context { core, library, .. } = self.context;
+        let args = self.args.iter().rev().take(function.arity);
+        let lengths: SmallVec<[_; 4]> = args.map(|arg| self.written_length(arg.value)).collect();
+        if lengths.iter().all(Option::is_none) {
+            return false;
+        }
+        let lambda = function.origin.view(core, library).map(|lambda| lambda.kind);
+        let Some(Kind::Lambda { params, body }) = lambda else { return false };
+        let Kind::CaseList { list, nil, .. } = body.kind else { return false };
+        let length =
+            params.iter().position(|&param| is_var(list, param)).and_then(|at| lengths[at]);
+        length.is_some_and(|length| length > 0 || is_leaf(nil))
+    }
+
+    fn written_length(&self, input: Expr<'a>) -> Option<usize> {
+        let is_nil =
+            |expr: Expr<'a>| matches!(self.substituted(expr).kind, Kind::Literal(Literal::Nil));
+        match self.substituted(input).kind {
+            Kind::List { items, tail } if items.len() <= MOST_PEELED && is_nil(tail) => {
+                Some(items.len())
+            }
+            _ => is_nil(input).then_some(0),
+        }
     }
 
     /// Whether a known function waits for one of the `wanted` parameters.

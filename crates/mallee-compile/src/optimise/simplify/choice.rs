@@ -190,19 +190,8 @@ impl<'a> Simplifier<'_, 'a> {
         decided > 0
             && (0..branches.len()).all(|index| {
                 needed[index] + undecided <= 1
-                    || !binds(index) && self.repeats_freely(branches[index])
+                    || !binds(index) && is_leaf(self.substituted(branches[index]))
             })
-    }
-
-    fn repeats_freely(&self, mut input: Expr<'a>) -> bool {
-        while let Kind::Var(var) = input.kind {
-            match self.facts.get(var) {
-                Fact::Once(value) => input = value,
-                Fact::Copies(_) => return false,
-                _ => return true,
-            }
-        }
-        is_leaf(input)
     }
 
     /// Puts the input `choice` round each result of the output `value`.

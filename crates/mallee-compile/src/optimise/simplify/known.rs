@@ -76,6 +76,16 @@ impl<'a> Simplifier<'_, 'a> {
         }
     }
 
+    /// What some input will be replaced by, to be looked at and not used.
+    pub(super) fn substituted(&self, mut input: Expr<'a>) -> Expr<'a> {
+        while let Kind::Var(var) = input.kind
+            && let Fact::Once(value) | Fact::Atom(value) | Fact::Copies(value) = self.facts.get(var)
+        {
+            input = value;
+        }
+        input
+    }
+
     /// Records a fact about `output` that holds until the current scope ends.
     pub(super) fn assume(&mut self, output: Expr<'a>, fact: Fact<'a>) {
         if let Kind::Var(var) = output.kind {
