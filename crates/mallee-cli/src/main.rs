@@ -9,6 +9,7 @@ mod observe;
 mod output;
 mod signals;
 mod units;
+mod world;
 
 use std::process::ExitCode;
 

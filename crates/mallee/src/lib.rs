@@ -46,6 +46,8 @@ mod observe;
 mod program;
 mod resolver;
 mod script;
+#[cfg(feature = "tempus")]
+pub mod tempus;
 mod value;
 
 use std::path::Path;

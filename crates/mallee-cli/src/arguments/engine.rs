@@ -142,7 +142,7 @@ impl EngineOptions {
         granted.fold(builder.resolver(FileSystem), EngineBuilder::grant)
     }
 
-    fn limits(&self) -> Limits {
+    pub fn limits(&self) -> Limits {
         let scaled = |flag: Option<u64>, unit: u64| {
             flag.map(|count| if count == 0 { u64::MAX } else { count.saturating_mul(unit) })
         };

@@ -15,6 +15,7 @@ use crate::failure::Failure;
 use crate::job::{Job, format_of};
 use crate::observe::statistics::{self, Figure, Quantity};
 use crate::output::Output;
+use crate::world::WorldOptions;
 
 #[derive(Args)]
 #[group(skip)]
@@ -34,6 +35,8 @@ pub struct Options {
     /// Words for the programs
     #[arg(last = true, value_name = "ARGUMENT")]
     arguments: Vec<String>,
+    #[command(flatten)]
+    world: WorldOptions,
     #[command(flatten)]
     pub engine: EngineOptions,
 }
@@ -67,13 +70,13 @@ pub fn perform(options: &Options) -> Result<(), Failure> {
         whole.inputs.iter().map(|it| Job { inputs: vec![it.clone()], ..whole }).collect();
     let mut columns = Vec::new();
     for (job, file) in jobs.iter().zip(&options.files) {
-        let counted = run(job, whole.builder().observe(Observation::Counts))?.statistics;
+        let counted = run(options, job, |it| it.observe(Observation::Counts))?.statistics;
         columns.push(Column { file: file.to_string_lossy().into(), counted, timed: Vec::new() });
     }
     // The files take turns, so that a slow spell of the machine falls on them all.
     for _ in 0..options.runs.get() {
         for (job, column) in jobs.iter().zip(&mut columns) {
-            column.timed.push(run(job, whole.builder().on_warning(|_| {}).on_log(|_| {}))?);
+            column.timed.push(run(options, job, |it| it.on_warning(|_| {}).on_log(|_| {}))?);
         }
     }
     columns.iter_mut().for_each(|column| column.timed.sort_by_key(|run| run.elapsed));
@@ -82,13 +85,21 @@ pub fn perform(options: &Options) -> Result<(), Failure> {
 }
 
 /// From a new engine to the last byte of output, which is thrown away.
-fn run(job: &Job<'_>, builder: EngineBuilder) -> Result<Run, Failure> {
+fn run(
+    options: &Options,
+    job: &Job<'_>,
+    adjust: fn(EngineBuilder) -> EngineBuilder,
+) -> Result<Run, Failure> {
+    let play = options.world.play(job)?;
+    let builder = play.as_ref().map_or_else(|| job.builder(), |play| play.builder(|_| Ok(())));
     let start = Instant::now();
-    let engine = builder.on_print(|_| Ok(())).build();
-    let evaluation = job.start(&engine)?;
-    if job.prints() {
-        evaluation.value.force()?;
+    let engine = adjust(builder).on_print(|_| Ok(())).build();
+    if let Some(play) = play {
+        play.run(&engine)?;
+    } else if job.prints() {
+        job.start(&engine)?.value.force()?;
     } else {
+        let evaluation = job.start(&engine)?;
         let format = format_of(&evaluation, None)?;
         evaluation.value.render(format, io::sink())?;
     }

@@ -7,6 +7,7 @@ use crate::arguments::{EngineOptions, Selection};
 use crate::failure::Failure;
 use crate::job::Job;
 use crate::output::Output;
+use crate::world::WorldOptions;
 
 #[derive(Args)]
 #[group(skip)]
@@ -15,6 +16,8 @@ pub struct Options {
     stage: StageName,
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    world: WorldOptions,
     #[command(flatten)]
     pub engine: EngineOptions,
 }
@@ -39,7 +42,11 @@ pub fn perform(options: &Options) -> Result<(), Failure> {
         StageName::Bytecode => Stage::Bytecode,
     };
     let job = Job::new(&options.engine, &options.selection)?;
-    let engine = job.builder().build();
-    let text = job.with_script(|script| engine.dump(script, stage))?;
+    let text = if let Some(play) = options.world.play(&job)? {
+        play.world(&play.builder(|_| Ok(())).build())?.dump(play.script, stage)?
+    } else {
+        let engine = job.builder().build();
+        job.with_script(|script| engine.dump(script, stage))?
+    };
     Output::save(None, format!("{}\n", text.trim_end()).as_bytes())
 }

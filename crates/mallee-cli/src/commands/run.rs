@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use crate::job::{Job, format_of};
 use crate::observe::Observers;
 use crate::output::{Output, Printer};
+use crate::world::{Play, WorldOptions};
 
 #[derive(Args)]
 #[group(skip)]
@@ -28,6 +29,8 @@ pub struct Options {
     #[arg(long, hide = true)]
     strict: bool,
     #[command(flatten)]
+    world: WorldOptions,
+    #[command(flatten)]
     pub engine: EngineOptions,
     #[command(flatten)]
     observers: Observers,
@@ -38,15 +41,21 @@ pub fn perform(options: &Options) -> Result<(), Failure> {
         return Err(unavailable("--strict", NO_TYPES));
     }
     let job = Job::new(&options.engine, &options.selection)?;
+    let play = options.world.play(&job)?;
     if let Some(folder) = &options.out_dir {
         return batch::perform(&job, options.format.chosen(), folder);
     }
     options.observers.check()?;
     let printer = Printer::default();
     let lines = printer.clone();
-    let engine = options.observers.attach(job.builder()).on_print(move |it| lines.line(it)).build();
+    let line = move |line: &str| lines.line(line);
+    let builder = match &play {
+        Some(play) => play.builder(line),
+        None => job.builder().on_print(line),
+    };
+    let engine = options.observers.attach(builder).build();
     let outcome = match job.prints() {
-        true => printer.finish(print(options, &job, &engine, &printer)),
+        true => printer.finish(print(options, &job, play, &engine, &printer)),
         false => render(options, &job, &engine),
     };
     let reported = options.observers.report(&engine);
@@ -68,11 +77,15 @@ fn render(options: &Options, job: &Job<'_>, engine: &Engine) -> Result<(), Failu
 fn print(
     options: &Options,
     job: &Job<'_>,
+    play: Option<Play<'_>>,
     engine: &Engine,
     printer: &Printer,
 ) -> Result<(), Failure> {
     if let Some(path) = &options.output {
         printer.redirect(path)?;
     }
-    Ok(job.start(engine)?.value.force()?)
+    match play {
+        Some(play) => Ok(play.run(engine)?),
+        None => Ok(job.start(engine)?.value.force()?),
+    }
 }

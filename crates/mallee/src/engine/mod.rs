@@ -145,9 +145,17 @@ impl Engine {
 
     /// A script as it stands at one stage of compilation. It is for people, and its form may change.
     pub fn dump(&self, script: &Script, stage: Stage) -> Result<String> {
+        self.dump_lowered(stage, |loader| Ok(loader.lower(script)?.0))
+    }
+
+    pub(crate) fn dump_lowered(
+        &self,
+        stage: Stage,
+        lower: impl for<'a> FnOnce(&mut Loader<'a, '_>) -> Result<Expr<'a>, Diagnostic>,
+    ) -> Result<String> {
         let arena = Arena::new();
         let core = Builder::new(&arena);
-        let (expr, _) = self.lower(&core, Store::Live(&mut Vec::new()), |it| it.lower(script))?;
+        let expr = self.lower(&core, Store::Live(&mut Vec::new()), lower)?;
         let options = &self.settings().options;
         let print = |program| Ok(mallee_compile::print_core(&core, &program, &LIBRARY));
         match stage {

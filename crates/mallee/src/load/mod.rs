@@ -56,6 +56,10 @@ impl<'a, 'e> Loader<'a, 'e> {
                 let purpose = mallee_pinafore::Purpose::Output { arguments };
                 mallee_pinafore::lower(core, &file, &LIBRARY, self, purpose)?
             }
+            #[cfg(feature = "tempus")]
+            Some((input, Syntax::Tempus)) => {
+                crate::tempus::World::new(self.engine).lower_alone(self, input)?
+            }
             _ => return self.lower_eucalypt(script),
         };
         Ok((expr, Outline::default()))
@@ -150,7 +154,7 @@ impl<'a, 'e> Loader<'a, 'e> {
             #[cfg(feature = "blombly")]
             Syntax::Blombly => "is a Blombly script, which can only be run on its own".to_owned(),
             #[cfg(feature = "tempus")]
-            Syntax::Tempus => "is a Tempus script, which can only be run in a world".to_owned(),
+            Syntax::Tempus => "is a Tempus script, which can only be run on its own".to_owned(),
             _ => match data::Reading::of(input) {
                 Some(reading) => return self.data.unit(found, reading, wants_keys),
                 None => format!("needs the cargo feature `{syntax}`, which this build lacks"),
