@@ -27,8 +27,10 @@ pub(crate) fn apply_value<'h>(cx: &Context<'h>) -> Outcome<'h> {
 #[cold]
 fn not_callable<'h>(cx: &Context<'h>, callee: Value<'h>) -> Diagnostic {
     let hint = match callee.kind() {
-        "list" => "'a b' calls b with a; '++' joins lists and '!!' indexes them",
-        _ => "'a b' calls b with a: is a comma or an operator missing, or an argument too many?",
+        "list" => "in eucalypt 'a b' calls b with a; '++' joins lists and '!!' indexes them",
+        _ => {
+            "is a comma or an operator missing, or an argument too many? In eucalypt 'a b' calls b with a"
+        }
     };
     Diagnostic::new(ErrorKind::Type, format!("cannot call {} as a function", cx.describe(callee)))
         .note(hint.to_owned())

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use mallee_core::{Builder, Diagnostic, ErrorKind, SourceFile};
+use mallee_core::{Builder, Diagnostic, ErrorKind, SourceFile, Span};
 
 use crate::parse::{Expected, parse};
 use crate::syntax::{Contents, Name, Parsed};
@@ -33,6 +33,7 @@ pub(crate) enum Imported {
 }
 
 pub(crate) struct File<'a> {
+    pub span: Span,
     pub contents: Contents<'a>,
     /// One for each of [`Parsed::imports`], with the place where it is named.
     pub imports: Vec<(Name<'a>, Imported)>,
@@ -76,7 +77,8 @@ pub(crate) fn load<'a>(
     loop {
         let Some(&name) = current.parsed.imports.get(current.imports.len()) else {
             converts |= current.parsed.converts;
-            let file = File { contents: current.parsed.contents, imports: current.imports };
+            let span = current.source.span(0..current.source.text.len());
+            let file = File { span, contents: current.parsed.contents, imports: current.imports };
             let Some(importer) = importers.pop() else {
                 return Ok(Files { modules, main: file, converts });
             };

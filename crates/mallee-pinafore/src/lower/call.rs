@@ -211,6 +211,7 @@ impl<'a> Lowerer<'a, '_> {
                 _ => unreachable!("the library gives `__symbol` only literal text"),
             },
             Intrinsic::Fail(fault) => self.fail(at, fault, operands[0]),
+            Intrinsic::Mismatch => self.mismatch(operands[0], operands[1]),
             Intrinsic::Unwrap => self.unwrap(operands[0], operands[1], operands[2]),
         }
     }

@@ -27,6 +27,7 @@ helpers! {
     Settle "_settle",
     Reach "_reach",
     Expected "_expected",
+    Advice "_advice",
     Unmatched "_unmatched",
     Literal "_literal",
     SameLiteral "_sameLiteral",

@@ -63,6 +63,7 @@ pub(super) fn intrinsic(name: &str) -> Option<Intrinsic> {
         "symbol" => Intrinsic::Symbol,
         "mistyped" => Intrinsic::Fail(Fault::Type),
         "invalid" => Intrinsic::Fail(Fault::Value),
+        "mismatch" => Intrinsic::Mismatch,
         "unwrap" => Intrinsic::Unwrap,
         name => Intrinsic::Primitive(Primitive::named(name)?),
     })

@@ -157,7 +157,7 @@ impl<'a> Lowerer<'a, '_> {
             Family::List => self.inspect(switch, self.settled(subject), |this, list| {
                 let parts = find(Key::Cons).map(|(branch, _)| branch.fields);
                 let parts = parts.unwrap_or_else(|| this.fresh_vars("_", 2));
-                let other = Some(this.mismatch(span, "a list", list));
+                let other = Some(this.mismatch(core.text(span, "a list"), core.var(span, list)));
                 let (list, nil, cons) = (core.var(span, list), take(Key::Nil), take(Key::Cons));
                 let (head, tail) = (parts[0], parts[1]);
                 core.node(span, Kind::CaseList { list, nil, head, tail, cons, other })
@@ -252,7 +252,7 @@ impl<'a> Lowerer<'a, '_> {
                 arms.push(Arm { name: datatype.variants[index].tag, fields: branch.fields, body });
             }
         }
-        let mismatch = self.mismatch(span, datatype.phrase, value);
+        let mismatch = self.mismatch(core.text(span, datatype.phrase), subject);
         let mut unlisted = (0..datatype.variants.len()).filter(|index| !listed.contains(index));
         let default = match (default, unlisted.next(), unlisted.next()) {
             (None, ..) => mismatch,

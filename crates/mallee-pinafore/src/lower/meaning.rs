@@ -70,6 +70,8 @@ pub(super) enum Intrinsic {
     Symbol,
     /// `__mistyped message` and `__invalid message`.
     Fail(Fault),
+    /// `__mismatch wanted found`, for operands that bind no variables.
+    Mismatch,
     /// `__unwrap value (fn tag, own, converted => ...) otherwise` opens a convertible value.
     Unwrap,
 }
@@ -84,7 +86,7 @@ impl Form {
             Self::Check | Self::Coerce => 2,
             Self::Intrinsic(Intrinsic::Primitive(primitive)) => primitive.arity(),
             Self::Intrinsic(Intrinsic::Symbol | Intrinsic::Fail(_)) => 1,
-            Self::Intrinsic(Intrinsic::Binary(_)) => 2,
+            Self::Intrinsic(Intrinsic::Binary(_) | Intrinsic::Mismatch) => 2,
             Self::Intrinsic(Intrinsic::Unwrap) => 3,
         }
     }

@@ -65,8 +65,7 @@ pub(crate) fn lower<'a>(
         }
         Contents::Module(declarations) => {
             let outputs = lowerer.module(declarations)?;
-            let span = declarations.first().map_or(Span::NONE, |first| first.span);
-            lowerer.export_module(span, &outputs, purpose)
+            lowerer.export_module(files.main.span, &outputs, purpose)
         }
     };
     lowerer.closed.append(&mut lowerer.pending);
@@ -141,14 +140,20 @@ impl<'a, 'r> Lowerer<'a, 'r> {
     }
 
     fn fail(&self, span: Span, fault: Fault, message: Expr<'a>) -> Expr<'a> {
-        let (fault, note) = (self.core.int(span, fault as i64), self.null(span));
-        self.core.primitive(span, Script::Fail, &[fault, message, note])
+        let fault = self.core.int(span, fault as i64);
+        self.core.primitive(span, Script::Fail, &[fault, message, self.null(span)])
     }
 
-    /// Fails because `found` is not what the phrase `wanted` describes.
-    fn mismatch(&self, span: Span, wanted: &'a str, found: Var) -> Expr<'a> {
-        let arguments = [self.core.text(span, wanted), self.core.var(span, found)];
-        self.fail(span, Fault::Type, self.helper(span, Helper::Expected, &arguments))
+    /// Fails because `found` is not what the phrase `wanted` describes. Both are used twice.
+    fn mismatch(&self, wanted: Expr<'a>, found: Expr<'a>) -> Expr<'a> {
+        let span = found.span;
+        let [message, note] = [Helper::Expected, Helper::Advice]
+            .map(|helper| self.helper(span, helper, &[wanted, found]));
+        self.core.primitive(
+            span,
+            Script::Fail,
+            &[self.core.int(span, Fault::Type as i64), message, note],
+        )
     }
 
     /// Binds an expression with no free variables once for the whole run.
