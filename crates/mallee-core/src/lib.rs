@@ -34,7 +34,7 @@ pub use bumpalo::Bump as Arena;
 pub use datetime::Timestamp;
 pub use diagnostic::{Diagnostic, ErrorKind, Frame};
 pub use expr::{Arm, BinaryOp, Binding, Expr, Field, Global, Kind, Literal, Node, Var};
-pub use library::{Export, Exported, Exports, LibrarySource, NoExports};
+pub use library::{Export, Exported, Exports, LibrarySource, NoExports, Shorthand};
 pub use number::Number;
 pub use primitive::{Demand, Primitive};
 pub use source::{Location, SourceFile, SourceMap, Span};

@@ -1,6 +1,6 @@
 //! What a front end gives to, and gets back from, the library that is compiled at build time.
 
-use crate::{Binding, Global, Var};
+use crate::{BinaryOp, Binding, Global, Literal, Var};
 
 /// Library code in Core. The sources of several languages are joined into one library.
 #[derive(Debug, Default)]
@@ -31,6 +31,17 @@ pub struct Exported {
     pub attributes: u32,
 }
 
+/// What a front end may write in place of a library definition that is no more than one form.
+///
+/// Bulk data is not optimised, so this is what keeps its constants constant and its sums inline.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shorthand {
+    /// The definition is this constant.
+    Constant(Literal<'static>),
+    /// A call with two arguments is this operation on them, in order.
+    Binary(BinaryOp),
+}
+
 /// The names of a compiled library.
 pub trait Exports {
     /// The export called `name`.
@@ -38,6 +49,11 @@ pub trait Exports {
 
     /// Every exported name, for suggestions and completion.
     fn names(&self) -> Vec<&str>;
+
+    /// What `global` is short for, if anything.
+    fn shorthand(&self, _global: Global) -> Option<Shorthand> {
+        None
+    }
 }
 
 /// The absence of a library.

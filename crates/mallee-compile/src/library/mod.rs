@@ -6,7 +6,7 @@
 mod body;
 mod write;
 
-use mallee_core::{Builder, Exported, Exports, Expr, Global, Span};
+use mallee_core::{BinaryOp, Builder, Exported, Exports, Expr, Global, Literal, Shorthand, Span};
 
 use crate::optimise::{Params, Strictness, Unfolding};
 pub use write::build_library;
@@ -36,6 +36,8 @@ enum Definition {
     Fixed,
     StrictnessLow,
     StrictnessHigh,
+    /// Its place among [`shorthands`], from 1, or zero.
+    Shorthand,
     End,
 }
 
@@ -185,12 +187,22 @@ impl Exports for Library {
         names.sort_unstable();
         names
     }
+
+    fn shorthand(&self, global: Global) -> Option<Shorthand> {
+        shorthands().nth(self.definition(global, Definition::Shorthand).checked_sub(1)?)
+    }
 }
 
 impl std::fmt::Debug for Library {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Library({} definitions)", self.definition_count())
     }
+}
+
+fn shorthands() -> impl Iterator<Item = Shorthand> {
+    let constants = &[Literal::Null, Literal::Nil, Literal::Bool(false), Literal::Bool(true)];
+    let operations = BinaryOp::ALL.into_iter().map(Shorthand::Binary);
+    constants.iter().copied().map(Shorthand::Constant).chain(operations)
 }
 
 fn definition_row(index: usize) -> usize {

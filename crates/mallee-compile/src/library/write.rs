@@ -1,12 +1,13 @@
 //! Compiles the library and lays out its image.
 
 use foldhash::HashMap;
-use mallee_core::{Builder, Global, Kind, LibrarySource};
+use mallee_core::{Builder, Expr, Global, Kind, LibrarySource, Shorthand};
 
 use super::{
-    CODE_ALIGNMENT, Definition, Header, Slot, body, definition_row, flag, probe, slot_row,
+    CODE_ALIGNMENT, Definition, Header, Slot, body, definition_row, flag, probe, shorthands,
+    slot_row,
 };
-use crate::optimise::tree::arity;
+use crate::optimise::tree::{arity, is_var};
 use crate::optimise::{Interface, optimise_library};
 
 /// Optimises and assembles `source`, and gives the image for [`Library::new`](super::Library::new).
@@ -39,6 +40,9 @@ pub fn build_library<'a>(core: &Builder<'a>, source: LibrarySource<'a>) -> Vec<u
         let name = image.append(core.name(definition.var).as_bytes());
         image.set(row + Definition::Name as usize, name);
         image.set(row + Definition::Arity as usize, arity(definition.value));
+        if let Some(place) = shorthands().position(|form| is_short_for(definition.value, form)) {
+            image.set(row + Definition::Shorthand as usize, place + 1);
+        }
         let Some(interface) = interfaces.get(&definition.var) else { continue };
         if let Some(body) = interface.body {
             let body = image.append(&body::encode(core, &globals, body));
@@ -52,6 +56,17 @@ pub fn build_library<'a>(core: &Builder<'a>, source: LibrarySource<'a>) -> Vec<u
     image.set(Header::CodeStart as usize, start);
     image.0.extend(crate::library_code(core, &program));
     image.0
+}
+
+fn is_short_for(value: Expr, shorthand: Shorthand) -> bool {
+    match (shorthand, value.kind) {
+        (Shorthand::Constant(constant), Kind::Literal(literal)) => constant == literal,
+        (Shorthand::Binary(wanted), Kind::Lambda { params: &[first, second], body }) => {
+            matches!(body.kind, Kind::Binary { op, left, right, otherwise: None }
+                if op == wanted && is_var(left, first) && is_var(right, second))
+        }
+        _ => false,
+    }
 }
 
 struct Image(Vec<u8>);

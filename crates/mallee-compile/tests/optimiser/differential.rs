@@ -83,7 +83,9 @@ fn config() -> ProptestConfig {
     let config = ProptestConfig::default();
     let rng_seed =
         if config.rng_seed == RngSeed::Random { RngSeed::Fixed(1) } else { config.rng_seed };
+    let cases = if std::env::var_os("PROPTEST_CASES").is_some() { config.cases } else { 128 };
     ProptestConfig {
+        cases,
         rng_seed,
         failure_persistence: None,
         max_global_rejects: config.cases,

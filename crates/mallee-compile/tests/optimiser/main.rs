@@ -6,6 +6,7 @@ mod evaluator;
 mod extremes;
 mod gains;
 mod generator;
+mod image;
 mod machine;
 mod notation;
 mod picture;

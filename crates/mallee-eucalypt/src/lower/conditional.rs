@@ -39,7 +39,11 @@ impl<'a> Lowerer<'_, 'a> {
     /// Whether `item` can be taken for the default unseen, which keeps a recursive call a tail call.
     fn is_no_clause(&self, item: Expr<'a>) -> bool {
         match item.kind {
-            Kind::Literal(_) | Kind::List { .. } | Kind::Block(_) | Kind::Interpolate(_) => true,
+            Kind::Literal(_)
+            | Kind::List { .. }
+            | Kind::Block(_)
+            | Kind::Interpolate(_)
+            | Kind::Binary { .. } => true,
             Kind::Apply { function, .. } => match function.kind {
                 Kind::Global(global) => {
                     ["+", "-", "*", "‖", "++"].iter().any(|name| self.is_export(global, name))

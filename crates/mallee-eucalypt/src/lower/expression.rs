@@ -4,7 +4,7 @@
 //! and a missing operand becomes a parameter, which is all that a section is. Calls and lookups
 //! are postfix operators.
 
-use mallee_core::{Expr, Kind, Span, Var, recurse};
+use mallee_core::{Expr, Kind, Shorthand, Span, Var, recurse};
 use smallvec::SmallVec;
 
 use super::Lowerer;
@@ -72,6 +72,15 @@ impl<'a> Lowerer<'_, 'a> {
             }
             _ => self.core.apply(at, function, args),
         }
+    }
+
+    fn infix(&self, operator: Expr<'a>, left: Expr<'a>, right: Expr<'a>) -> Expr<'a> {
+        if let Kind::Global(global) = operator.kind
+            && let Some(Shorthand::Binary(op)) = self.exports.shorthand(global)
+        {
+            return self.core.binary(operator.span, op, left, right);
+        }
+        self.core.apply(operator.span, operator, &[left, right])
     }
 
     fn structure(
@@ -219,9 +228,7 @@ impl<'a> Lowerer<'_, 'a> {
                 (Some(function), Placing::Prefix) => {
                     self.core.apply(function.span, function, &[right])
                 }
-                (Some(function), _) => {
-                    self.core.apply(function.span, function, &[yard.pop(), right])
-                }
+                (Some(function), _) => self.infix(function, yard.pop(), right),
             };
             yard.operands.push(result);
         }

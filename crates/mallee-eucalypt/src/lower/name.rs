@@ -1,6 +1,6 @@
 //! What names refer to.
 
-use mallee_core::{Diagnostic, ErrorKind, Exported, Expr, Kind, Span, Var, suggestion};
+use mallee_core::{Diagnostic, ErrorKind, Exported, Expr, Kind, Shorthand, Span, Var, suggestion};
 
 use super::Lowerer;
 use super::notation::Notation;
@@ -56,7 +56,10 @@ impl<'a> Lowerer<'_, 'a> {
         let Some(index) = self.find(name) else {
             let Exported { global, attributes } = self.exported(name)?;
             self.global_names.insert(global, name);
-            let value = self.core.node(at, Kind::Global(global));
+            let value = match self.exports.shorthand(global) {
+                Some(Shorthand::Constant(constant)) => self.core.literal(at, constant),
+                _ => self.core.node(at, Kind::Global(global)),
+            };
             return Some(Resolved {
                 value,
                 notation: Notation::from_attributes(attributes),

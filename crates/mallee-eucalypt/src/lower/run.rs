@@ -152,7 +152,15 @@ impl<'a> Lowerer<'_, 'a> {
     /// Checks the versions that the files require, and then runs `result` if it is an action.
     fn entry_point(&self, mut result: Expr<'a>) -> Expr<'a> {
         let core = self.core;
-        if let Some(run) = self.exports.find("__RUN_IO") {
+        let is_data = matches!(
+            result.kind,
+            Kind::Literal(_)
+                | Kind::Binary { .. }
+                | Kind::Block(_)
+                | Kind::List { .. }
+                | Kind::Interpolate(_)
+        );
+        if !is_data && let Some(run) = self.exports.find("__RUN_IO") {
             result =
                 core.apply(Span::NONE, core.node(Span::NONE, Kind::Global(run.global)), &[result]);
         }
