@@ -3,9 +3,9 @@
 //! Numbers, booleans and strings are Core's own. A block is a [`BLOCK`] constructor. *No value* is
 //! the empty list, which Blombly has no other use for.
 
-use mallee_core::primitive::{Basic, Host, Inline, Script};
+use mallee_core::primitive::{Basic, Host, Inline, Library, Script};
 use mallee_core::script::{Fault, Routine, Routines, Writer};
-use mallee_core::{BinaryOp, Builder, Diagnostic, Expr, LibrarySource};
+use mallee_core::{BinaryOp, Builder, Diagnostic, Expr, Field, LibrarySource};
 
 use crate::syntax::Builtin;
 
@@ -14,6 +14,16 @@ use crate::syntax::Builtin;
 pub(crate) const BLOCK: &str = "blombly block";
 
 const DECIMALS: i64 = 6;
+
+/// What messages call each of Core's kinds.
+const DESCRIPTIONS: [(&str, &str); 6] = [
+    ("integer", "an int"),
+    ("float", "a float"),
+    ("bool", "a bool"),
+    ("text", "a string"),
+    ("constructor", "a block"),
+    ("list", "no value"),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Support {
@@ -79,16 +89,10 @@ impl<'a> Definitions<'a, '_> {
                 w.match_(value, &[w.arm(BLOCK, |[_, _, _]| w.text("code"))], other)
             }),
             Support::Describe => w.function(["value"], |[value]| {
-                let kinds = [
-                    ("integer", "an int"),
-                    ("float", "a float"),
-                    ("bool", "a bool"),
-                    ("text", "a string"),
-                    ("constructor", "a block"),
-                ];
-                kinds.into_iter().fold(w.text("no value"), |other, (kind, description)| {
-                    w.if_(w.is(value, kind), w.text(description), other)
-                })
+                let descriptions =
+                    DESCRIPTIONS.map(|(key, text)| Field { key, value: w.text(text) });
+                let kind = w.primitive(Inline::KindOf, &[value]);
+                w.primitive(Library::Lookup, &[kind, w.core.block(w.span, &descriptions)])
             }),
             Support::Refuse => w.function(["message", "value"], |[message, value]| {
                 w.fail(Fault::Type, w.join(&[message, self.call(Support::Describe, &[value])]))

@@ -8,7 +8,8 @@ use std::rc::Rc;
 
 use clap::Args;
 use mallee::tempus::{Event, Text, World};
-use mallee::{Engine, EngineBuilder, Error, ErrorKind, HostError, Input, Kind, Syntax, Value};
+use mallee::{Engine, EngineBuilder, Error, ErrorKind, HostError, Input, Syntax};
+use serde_json::Value as Json;
 
 use crate::arguments::parse_input;
 use crate::failure::Failure;
@@ -82,26 +83,22 @@ impl Play<'_> {
     pub fn world(&self, engine: &Engine) -> mallee::Result<World> {
         let mut world = World::new(engine).action("do").action("echo");
         let mut properties = BTreeSet::from(USUAL_PROPERTIES.map(str::to_owned));
-        if let Some(variables) = self.variables(engine)? {
-            if let serde_json::Value::Object(values) = variables.deserialize()? {
-                add_keys_of_entities(values.values().collect(), &mut properties);
+        if let Some(file) = &self.world {
+            // Going through JSON's types makes strings of dates and symbols, which Tempus lacks.
+            match engine.run(&file.clone().into())?.value.deserialize::<Json>()? {
+                Json::Null => {}
+                Json::Object(variables) => {
+                    add_keys_of_entities(variables.values().collect(), &mut properties);
+                    world = world.variables(engine.value(&variables)?);
+                }
+                _ => {
+                    let message =
+                        format!("{} is not a mapping of variables", file.path().display());
+                    return Err(Error::new(ErrorKind::Data, message));
+                }
             }
-            world = world.variables(variables);
         }
         Ok(properties.into_iter().fold(world, World::property))
-    }
-
-    fn variables(&self, engine: &Engine) -> mallee::Result<Option<Value>> {
-        let Some(file) = &self.world else { return Ok(None) };
-        let value = engine.run(&file.clone().into())?.value;
-        match value.kind()? {
-            Kind::Block => Ok(Some(value)),
-            Kind::Null => Ok(None),
-            _ => {
-                let message = format!("{} is not a mapping of variables", file.path().display());
-                Err(Error::new(ErrorKind::Data, message))
-            }
-        }
     }
 
     /// Loads the script, and fires each event.
@@ -111,7 +108,7 @@ impl Play<'_> {
     }
 }
 
-fn add_keys_of_entities(mut pending: Vec<&serde_json::Value>, keys: &mut BTreeSet<String>) {
+fn add_keys_of_entities(mut pending: Vec<&Json>, keys: &mut BTreeSet<String>) {
     while let Some(value) = pending.pop() {
         pending.extend(value.as_array().into_iter().flatten());
         for (key, value) in value.as_object().into_iter().flatten() {

@@ -54,7 +54,6 @@ pub(crate) enum Builtin {
     Lower,
     Int,
     Substr,
-    List,
     Words,
     Count,
     Empty,
@@ -92,7 +91,7 @@ const fn binary(name: &'static str, op: BinaryOp, result: Type) -> Signature {
 }
 
 #[rustfmt::skip]
-pub(crate) static BUILTINS: [Signature; 33] = {
+pub(crate) static BUILTINS: [Signature; 32] = {
     use Type::{Any, Bool, Count, Entity, Int, Iterable, String};
     [
         binary("+", BinaryOp::Add, Int),
@@ -116,7 +115,6 @@ pub(crate) static BUILTINS: [Signature; 33] = {
         fixed("lower", Builtin::Lower, &[String], String),
         fixed("int", Builtin::Int, &[Any], Int),
         fixed("substr", Builtin::Substr, &[String, Count, Count], String),
-        Signature { more: Some(Any), ..fixed("list", Builtin::List, &[], Iterable) },
         fixed("words", Builtin::Words, &[String], Iterable),
         fixed("count", Builtin::Count, &[Iterable], Int),
         fixed("empty", Builtin::Empty, &[Iterable], Bool),
@@ -147,6 +145,7 @@ pub(crate) enum Special {
     Require,
     Unless,
     Halt,
+    List,
     Thread,
 }
 
@@ -158,7 +157,7 @@ pub(crate) enum Loop {
     Select,
 }
 
-pub(crate) const SPECIALS: [(&str, Special); 19] = [
+pub(crate) const SPECIALS: [(&str, Special); 20] = [
     ("def", Special::Declaration),
     ("before", Special::Declaration),
     ("handle", Special::Declaration),
@@ -177,5 +176,6 @@ pub(crate) const SPECIALS: [(&str, Special); 19] = [
     ("require", Special::Require),
     ("unless", Special::Unless),
     ("halt", Special::Halt),
+    ("list", Special::List),
     ("/>", Special::Thread),
 ];

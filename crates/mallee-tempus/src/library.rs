@@ -43,6 +43,8 @@ pub(crate) enum Support {
     Name,
     /// A value as a host function takes it, with every iterable made a list.
     Export,
+    /// `(list, tail)`
+    ReverseOnto,
     Pull,
     /// `(iterable, count so far)`
     Count,
@@ -66,7 +68,7 @@ impl Routine for Support {
         });
         (binary.chain(Type::CHECKED.map(Expect)))
             .chain([Refuse, Call, Int, Text, TextOfElements, Name, Export])
-            .chain([Pull, Count, Empty, Nth, IsMember, Keyword, IsKeyword])
+            .chain([ReverseOnto, Pull, Count, Empty, Nth, IsMember, Keyword, IsKeyword])
     }
 }
 
@@ -139,6 +141,12 @@ impl<'a> Definitions<'a, '_> {
                 })
             }),
             Support::Export => w.function(["value"], |[value]| self.export(value)),
+            Support::ReverseOnto => w.function(["list", "tail"], |[list, tail]| {
+                let more = |head, rest| {
+                    w.force(self.cons(head, tail), |tail| self.call(support, &[rest, tail]))
+                };
+                w.case_list(list, tail, more, tail)
+            }),
             Support::Pull => w.function(["items"], |[items]| self.next(items)),
             Support::Count => w.function(["items", "count"], |[items, count]| {
                 self.pull(items, count, |_, tail| {

@@ -6,7 +6,7 @@
 use mallee_core::script::Fault;
 use mallee_core::{Arm, Binding, Expr, Span};
 
-use super::Lowerer;
+use super::{Lowerer, MOST_AT_HAND};
 use crate::builtin::{Loop, Type};
 use crate::library::{BREAK, CONTINUE, RETURN, SELECT, STOP, Support};
 use crate::tree::{Branch, Callback, Form, Node};
@@ -42,8 +42,12 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
     /// Lowers `body` as the end of the current sequence.
     pub(super) fn last_of(&mut self, body: &[Node<'a>]) -> Expr<'a> {
         let Some((&last, before)) = body.split_last() else { return self.w.null() };
-        for &statement in before {
+        let mut table = None;
+        for (index, &statement) in before.iter().enumerate() {
             self.value(statement);
+            if let (MOST_AT_HAND.., &Form::Declare(local, _)) = (index, statement.form) {
+                self.spill(local, &mut table);
+            }
         }
         self.last(last)
     }
@@ -171,7 +175,10 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
     ) -> Expr<'a> {
         let w = self.w.at(span);
         let block = match ready {
-            Ready::Block(block) => return self.call_block(span, block, arguments),
+            Ready::Block(block) => {
+                let list = self.list(span, arguments);
+                return self.call_block(span, block, arguments.len(), list);
+            }
             Ready::InPlace(block) => block,
         };
         let (required, given) = (block.parameters.len(), arguments.len());

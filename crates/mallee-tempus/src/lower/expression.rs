@@ -2,13 +2,13 @@
 
 use mallee_core::primitive::{Host, Inline, Library, Script};
 use mallee_core::script::Fault;
-use mallee_core::{Expr, Field, Span, recurse};
+use mallee_core::{Expr, Span, recurse};
 
-use super::Lowerer;
+use super::{Lowerer, MOST_AT_HAND};
 use crate::builtin::{Builtin, Signature, Type};
-use crate::host::{Command, OWNER};
+use crate::host::Command;
 use crate::library::{BLOCK, SLICE, Support};
-use crate::tree::{Block, Callee, Form, Node, Variable};
+use crate::tree::{Block, Callee, Form, Node};
 
 fn is_scalar(node: Node) -> bool {
     matches!(node.evident_type(), Type::String | Type::Int | Type::Count | Type::Bool)
@@ -20,14 +20,8 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
         let (span, w) = (node.span, self.w.at(node.span));
         recurse(|| match *node.form {
             Form::Constant(literal) => w.core.literal(span, literal),
-            Form::Text(parts) => {
-                let parts: Vec<_> = parts.iter().map(|&part| self.spliced(part)).collect();
-                self.force(span, w.join(&parts))
-            }
-            Form::List(items) => {
-                let items = self.values(items);
-                self.list(span, &items)
-            }
+            Form::Text(parts) => self.text(span, parts),
+            Form::List(items) => self.list_of(span, items),
             Form::Closure(block) => self.closure(span, block, None),
             Form::Reference(def) => self.closure(span, self.script.defs[def].block, Some(def)),
             Form::Read(variable) => self.read(span, variable),
@@ -38,13 +32,12 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
             }
             Form::Set(local, value) => {
                 let value = self.value(value);
-                self.primitive(span, Script::WriteCell, &[self.locals[local.0], value])
+                let cell = self.local(local);
+                self.primitive(span, Script::WriteCell, &[cell, value])
             }
-            Form::Initialise(key, value) => {
-                let entry = w.core.block(span, &[Field { key, value: self.value(value) }]);
-                let before = self.primitive(span, Script::ReadCell, &[self.state.constants]);
-                let after = self.primitive(span, Library::Merge, &[before, entry]);
-                self.primitive(span, Script::WriteCell, &[self.state.constants, after])
+            Form::Initialise(name, value) => {
+                let value = self.value(value);
+                self.add_to_table(self.state.constants, name, value)
             }
             Form::Guard { name, condition, wanted } => {
                 self.guard(span, name, condition, wanted);
@@ -64,6 +57,33 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
 
     pub(super) fn list(&mut self, span: Span, items: &[Expr<'a>]) -> Expr<'a> {
         self.force(span, self.w.core.list(span, items))
+    }
+
+    fn list_of(&mut self, span: Span, nodes: &[Node<'a>]) -> Expr<'a> {
+        let computed = nodes.iter().filter(|node| !matches!(node.form, Form::Constant(_)));
+        if computed.count() <= MOST_AT_HAND {
+            let items = self.values(nodes);
+            return self.list(span, &items);
+        }
+        let mut reversed = self.w.nil();
+        for part in nodes.chunks(MOST_AT_HAND) {
+            let part = self.list_of(span, part);
+            reversed =
+                self.force(span, self.support(span, Support::ReverseOnto, &[part, reversed]));
+        }
+        self.force(span, self.support(span, Support::ReverseOnto, &[reversed, self.w.nil()]))
+    }
+
+    fn text(&mut self, span: Span, parts: &[Node<'a>]) -> Expr<'a> {
+        let texts: Vec<_> = if parts.len() <= MOST_AT_HAND {
+            parts.iter().map(|&part| self.spliced(part)).collect()
+        } else {
+            parts
+                .chunks(parts.len().div_ceil(MOST_AT_HAND))
+                .map(|run| self.text(span, run))
+                .collect()
+        };
+        self.force(span, self.w.at(span).join(&texts))
     }
 
     fn spliced(&mut self, part: Node<'a>) -> Expr<'a> {
@@ -105,44 +125,6 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
         }
     }
 
-    fn read(&mut self, span: Span, variable: Variable<'a>) -> Expr<'a> {
-        let (w, state) = (self.w.at(span), self.state);
-        let unbound = |name, why| w.fail(Fault::Name, w.text(&format!("'${name}' {why}")));
-        let of_event = |key, name| {
-            w.lookup(
-                self.event,
-                key,
-                unbound(name, "is bound only by 'command' and 'spell' events"),
-            )
-        };
-        let value = match variable {
-            Variable::Local(local) if self.script.is_set[local.0] => {
-                w.primitive(Script::ReadCell, &[self.locals[local.0]])
-            }
-            Variable::Local(local) => self.locals[local.0],
-            Variable::World(OWNER) => {
-                let unnamed = w.core.block(span, &[Field { key: "name", value: w.text(OWNER) }]);
-                w.lookup(state.variables, OWNER, unnamed)
-            }
-            Variable::World(name) => w.core.lookup(span, state.variables, name),
-            Variable::Arg => of_event("arg", "arg"),
-            Variable::Args => w.primitive(Script::Words, &[of_event("arg", "args")]),
-            Variable::Actor => {
-                let usual = w.lookup(
-                    state.variables,
-                    "actor",
-                    unbound("actor", "is not bound: there is no actor"),
-                );
-                w.lookup(self.event, "actor", usual)
-            }
-            Variable::Constant(name) => {
-                let constants = self.primitive(span, Script::ReadCell, &[state.constants]);
-                w.lookup(constants, name, unbound(name, "is read before it is set"))
-            }
-        };
-        self.force(span, value)
-    }
-
     /// `block` as a value. If it belongs to a def, the value calls that.
     fn closure(&mut self, span: Span, block: Block<'a>, def: Option<usize>) -> Expr<'a> {
         let w = self.w.at(span);
@@ -180,9 +162,10 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
         &mut self,
         span: Span,
         block: Expr<'a>,
-        arguments: &[Expr<'a>],
+        count: usize,
+        list: Expr<'a>,
     ) -> Expr<'a> {
-        let (count, list) = (self.w.int(arguments.len() as i64), self.list(span, arguments));
+        let count = self.w.int(count as i64);
         self.unless_stopped(span, self.support(span, Support::Call, &[block, count, list]))
     }
 
@@ -192,13 +175,14 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
             Callee::Builtin(signature) => self.builtin(span, signature, arguments),
             Callee::Host(name, command) => self.host(span, name, command, arguments),
             Callee::Value(head) => {
-                let (block, values) = (self.value(head), self.values(arguments));
-                self.call_block(span, block, &values)
+                let (block, list) = (self.value(head), self.list_of(span, arguments));
+                self.call_block(span, block, arguments.len(), list)
             }
             Callee::Def(def) => {
-                let (block, mut values) = (self.script.defs[def].block, self.values(arguments));
-                let extras = values.split_off(block.parameters.len());
-                values.extend(block.rest.map(|_| self.list(span, &extras)));
+                let block = self.script.defs[def].block;
+                let (named, extras) = arguments.split_at(block.parameters.len());
+                let (mut values, extras) = (self.values(named), self.list_of(span, extras));
+                values.extend(block.rest.map(|_| extras));
                 self.unless_stopped(span, self.enter(span, w.var(self.defs[def]), &values))
             }
             Callee::Miscounted(message) => {
@@ -262,7 +246,6 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
             Builtin::Lower => w.primitive(Library::Lower, &v),
             Builtin::Int => self.support(span, Support::Int, &v),
             Builtin::Substr => w.primitive(Script::Substring, &v),
-            Builtin::List => w.core.list(span, &v),
             Builtin::Words => w.primitive(Script::Words, &v),
             Builtin::Slice => w.construct(SLICE, &v),
             Builtin::Store => w.primitive(

@@ -6,6 +6,7 @@
 mod control;
 mod dispatch;
 mod expression;
+mod variable;
 
 use mallee_core::primitive::Script as Primitive;
 use mallee_core::script::{Routines, Sequence, Writer};
@@ -15,8 +16,13 @@ use crate::host::Vocabulary;
 use crate::library::Support;
 use crate::parse::parse;
 use crate::resolve::resolve;
-use crate::tree::{Def, Local, Script};
+use crate::tree::{Def, Script};
 use control::Exits;
+use variable::Place;
+
+/// How many values one block or list keeps in Core variables, as a function has only so many
+/// registers. The rest go to the heap.
+const MOST_AT_HAND: usize = 256;
 
 /// The function that loads the script in `file`, and gives the function that fires an event.
 ///
@@ -45,7 +51,7 @@ pub fn lower<'a>(
             state: State { variables, constants, slots, acted },
             event: empty,
             defs: script.defs.iter().map(|def| core.fresh(def.name)).collect(),
-            locals: vec![w.null(); script.is_set.len()],
+            locals: vec![Place::Direct(w.null()); script.is_set.len()],
             sequence: Sequence::default(),
             is_result: true,
             exits: Exits::default(),
@@ -73,8 +79,7 @@ struct Lowerer<'a, 'c> {
     /// The event of the handler being lowered.
     event: Expr<'a>,
     defs: Vec<Var>,
-    /// The value or the cell of each [`Local`].
-    locals: Vec<Expr<'a>>,
+    locals: Vec<Place<'a>>,
     /// The calls lowered so far.
     sequence: Sequence<'a, 'c>,
     /// Whether the value of `sequence` is what a `return` in it decides.
@@ -137,12 +142,5 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
 
     fn support(&self, span: Span, support: Support, args: &[Expr<'a>]) -> Expr<'a> {
         self.w.at(span).call(self.routines.get(support), args)
-    }
-
-    fn bind(&mut self, local: Local, mut value: Expr<'a>) {
-        if self.script.is_set[local.0] {
-            value = self.primitive(Span::NONE, Primitive::NewCell, &[value]);
-        }
-        self.locals[local.0] = value;
     }
 }

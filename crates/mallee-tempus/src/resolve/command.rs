@@ -128,6 +128,7 @@ impl<'a> Resolver<'a, '_> {
                 body: self.callback(arguments[1], true)?,
             },
             Special::Return => Form::Return(self.arguments(arguments)?.first().copied()),
+            Special::List => Form::List(self.arguments(arguments)?),
             Special::Break => Form::Break,
             Special::Continue => Form::Continue,
             Special::Halt => Form::Halt,
@@ -157,6 +158,7 @@ impl<'a> Resolver<'a, '_> {
                     self.callee(Name { text, span }, 1)?,
                     self.core.slice(&[value]),
                 )),
+                Some(Special::List) => Some(Form::List(self.core.slice(&[value]))),
                 Some(Special::Return) => Some(Form::Return(Some(value))),
                 Some(guard @ (Special::Require | Special::Unless)) => Some(Form::Guard {
                     name: text,

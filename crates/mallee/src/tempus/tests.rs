@@ -83,6 +83,17 @@ fn a_script_is_also_an_ordinary_input() {
 }
 
 #[test]
+fn long_blocks_lists_and_strings_keep_their_order() {
+    let (_, world, heard) = world();
+    let each = |spell: fn(u32) -> String| (0..600).map(spell).collect::<Vec<_>>().join(" ");
+    let (lets, reads) = (each(|n| format!("let v{n} [int '{n}'];")), each(|n| format!("$v{n}")));
+    let source = format!("{lets} [{{ set v599 last }}]; say ({reads}); say \"{reads}\"");
+    world.load(&script(&source)).unwrap();
+    let expected = each(|n| n.to_string()).replace("599", "last");
+    assert_eq!(Vec::from_iter(heard.try_iter()), [expected.as_str(); 2]);
+}
+
+#[test]
 fn an_action_must_be_a_function() {
     let error = world().1.action("shout").load(&script("")).unwrap_err();
     assert_eq!(error.message(), "the action 'shout' is not a function of the engine");
