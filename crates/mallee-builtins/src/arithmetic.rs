@@ -77,10 +77,8 @@ impl Operation {
             PreciseDivide => a / b,
         };
         let number = float.is_finite().then_some(Number::Float(float))?;
-        match self {
-            Divide | Quotient => to_integer(number).or(Some(number)),
-            _ => Some(number),
-        }
+        let whole = matches!(self, Divide | Quotient).then(|| to_integer(number)).flatten();
+        whole.filter(|whole| matches!(whole, Number::Int(_))).or(Some(number))
     }
 
     #[inline(always)]
@@ -148,10 +146,12 @@ operations!(
 
 pub(crate) fn power<'h>(cx: &Context<'h>) -> Outcome<'h> {
     let (base, exponent) = (cx.expect_number(cx.arg(0))?, cx.expect_number(cx.arg(1))?);
-    if let (Number::Int(base), Number::Int(exponent)) = (base, exponent)
-        && let Some(power) = exponent.try_into().ok().and_then(|small| base.checked_pow(small))
-    {
-        return Ok(cx.int(power));
+    let whole = || match (base, u32::try_from(exact(exponent)?).ok()?) {
+        (Number::Int(base), exponent) => base.checked_pow(exponent).map(Number::Int),
+        (base, exponent) => Number::integer(exact(base)?.checked_pow(exponent)?),
+    };
+    if let Some(power) = whole() {
+        return Ok(cx.number(power));
     }
     match to_float(base).powf(to_float(exponent)) {
         power if power.is_finite() => Ok(cx.float(power)),

@@ -216,9 +216,8 @@ impl<'a> Lowerer<'_, 'a> {
     fn reduce(&self, yard: &mut Yard<'a>, next: Option<u8>) {
         while let Some(&Pending { function, fixity }) = yard.operators.last() {
             let Fixity { placing, precedence, is_right_associative } = fixity;
-            if next.is_some_and(|next| {
-                next > precedence || (next == precedence && is_right_associative)
-            }) {
+            let takes_ties = is_right_associative || placing == Placing::Prefix;
+            if next.is_some_and(|next| next > precedence || (next == precedence && takes_ties)) {
                 return;
             }
             yard.operators.pop();
