@@ -29,6 +29,7 @@ pub const PRELUDE: &[&str] = prelude![
 
 /// The library that an import of `path` means if there is no such file.
 pub fn library(path: &str) -> Option<&'static str> {
+    let path = path.strip_prefix("eu@").unwrap_or(path);
     let name = path.strip_prefix("resource:").unwrap_or(path);
     Some(match name.strip_suffix(".eu").or((name != path).then_some(name))? {
         "contract" => include_str!("../lib/contract.eu"),

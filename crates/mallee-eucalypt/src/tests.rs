@@ -94,6 +94,7 @@ fn errors_say_what_and_where() {
         ("a: 1 a.b: 2", "1:7: expected a key or an expression after this dot"),
         ("f(1): 2", "1:3: invalid parameter"),
         ("a: 1 == 1", "1:6: unresolved operator '=='"),
+        ("` { j: 1 k: j } a: 1", "1:13: unresolved variable 'j'"),
         ("a: { x: 1 }.(y)", "1:14: unresolved variable 'y'"),
     ];
     for (source, expected) in faults {

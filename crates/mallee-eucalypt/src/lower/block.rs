@@ -1,6 +1,6 @@
 //! Blocks and their declarations.
 
-use mallee_core::{Binding, Expr, Field, Span};
+use mallee_core::{Binding, Expr, Field, Literal, Span};
 
 use super::Lowerer;
 use super::metadata::Metadata;
@@ -160,7 +160,10 @@ impl<'a> Lowerer<'_, 'a> {
     ) -> Result<Vec<Expr<'a>>> {
         let mut values = Vec::with_capacity(members.len());
         for (declaration, member) in declarations.iter().zip(members) {
-            values.push(self.declaration(declaration, member)?);
+            values.push(match member.entry {
+                Some(_) => self.declaration(declaration, member)?,
+                None => self.core.literal(Span::NONE, Literal::Null),
+            });
         }
         Ok(values)
     }

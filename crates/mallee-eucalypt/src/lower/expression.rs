@@ -8,7 +8,7 @@ use mallee_core::{Expr, Kind, Shorthand, Span, Var, recurse};
 use smallvec::SmallVec;
 
 use super::Lowerer;
-use super::notation::{CATENATION, Fixity, LOOKUP, Notation};
+use super::notation::{CATENATION, Fixity, LOOKUP, Notation, Precedence};
 use crate::Result;
 use crate::syntax::{Bracket, Form, Placing, Term, Terms, extent};
 
@@ -194,7 +194,12 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     /// The left operand of an operator of this precedence.
-    fn take_left(&self, yard: &mut Yard<'a>, precedence: u8, span: Span) -> Result<Expr<'a>> {
+    fn take_left(
+        &self,
+        yard: &mut Yard<'a>,
+        precedence: Precedence,
+        span: Span,
+    ) -> Result<Expr<'a>> {
         self.fill_gap(yard, span)?;
         self.reduce(yard, Some(precedence));
         Ok(yard.pop())
@@ -213,7 +218,7 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     /// Applies the waiting operators that bind more tightly than the `next` one, or all of them.
-    fn reduce(&self, yard: &mut Yard<'a>, next: Option<u8>) {
+    fn reduce(&self, yard: &mut Yard<'a>, next: Option<Precedence>) {
         while let Some(&Pending { function, fixity }) = yard.operators.last() {
             let Fixity { placing, precedence, is_right_associative } = fixity;
             let takes_ties = is_right_associative || placing == Placing::Prefix;

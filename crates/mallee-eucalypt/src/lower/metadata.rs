@@ -2,10 +2,11 @@
 //! at run time.
 
 use mallee_core::primitive::Inline;
-use mallee_core::{Expr, Field, Literal, Span};
+use mallee_core::{Expr, Field, Literal, Span, recurse};
 
 use super::Lowerer;
-use super::notation::named_precedence;
+use super::block::Member;
+use super::notation::{Precedence, named_precedence};
 use crate::Result;
 use crate::syntax::{Block, Bracket, Form, Term, Terms, extent};
 
@@ -84,10 +85,10 @@ impl<'a> Metadata<'a> {
         }
     }
 
-    pub fn precedence(&self) -> Option<u8> {
+    pub fn precedence(&self) -> Option<Precedence> {
         match self.get("precedence")? {
             [Term { form: Form::Literal(Literal::Int(level)), .. }] => {
-                Some((*level).clamp(0, 255) as u8)
+                Some((*level).clamp(0, Precedence::MAX.into()) as Precedence)
             }
             terms => named_precedence(word(terms)?),
         }
@@ -112,7 +113,10 @@ impl<'a> Metadata<'a> {
 
 impl<'a> Lowerer<'_, 'a> {
     #[inline]
-    pub(super) fn metadata(&self, terms: Terms<'a>) -> Result<Metadata<'a>> {
+    pub(super) fn metadata(&self, mut terms: Terms<'a>) -> Result<Metadata<'a>> {
+        while let [Term { form: Form::Group(Bracket::Round, inside @ [_]), .. }] = terms {
+            terms = inside;
+        }
         Ok(match *terms {
             [] => Metadata::None,
             [Term { form: Form::Literal(Literal::Text(doc)), .. }] => Metadata::Doc(doc),
@@ -154,25 +158,33 @@ impl<'a> Lowerer<'_, 'a> {
                 Some(self.one_field("export", Literal::Symbol(export)))
             }
             Metadata::None | Metadata::Symbol(..) => None,
-            Metadata::Block(block, span) => {
-                let kept =
-                    block.declarations.iter().filter(|d| !COMPILE_TIME_KEYS.contains(&d.name));
-                let kept =
-                    Block { metadata: block.metadata, declarations: kept.copied().collect() };
-                if kept.declarations.is_empty() && kept.metadata.is_empty() {
-                    return Ok(None);
-                }
-                Some(
-                    self.with_block_anaphora(*span, |this, _| {
-                        this.block(&kept, *span, &mut &[][..])
-                    })?,
-                )
-            }
+            Metadata::Block(block, span) => self.metadata_block(block, *span)?,
             Metadata::Computed(terms) => {
                 let value = self.expression(terms);
                 Some(value.map_err(|error| error.note(self.stray_expression_hint(terms)))?)
             }
         })
+    }
+
+    /// Unlike those of any other block, its keys are not in scope: `{ tag: tag }` is no cycle.
+    fn metadata_block(&mut self, block: &Block<'a>, span: Span) -> Result<Option<Expr<'a>>> {
+        let mut dropped = foldhash::HashSet::from_iter(COMPILE_TIME_KEYS);
+        let kept: Vec<_> = block.declarations.iter().filter(|d| dropped.insert(d.name)).collect();
+        if kept.is_empty() && block.metadata.is_empty() {
+            return Ok(None);
+        }
+        let lower = |this: &mut Self, _| {
+            let own_metadata = this.block_metadata(&this.metadata(block.metadata)?)?;
+            let mut fields = Vec::with_capacity(kept.len());
+            for declaration in kept {
+                let (name, metadata) = (declaration.name, this.metadata(declaration.metadata)?);
+                let value =
+                    this.declaration(declaration, &Member { name, entry: None, metadata })?;
+                fields.push(Field { key: name, value });
+            }
+            Ok(this.with_metadata(own_metadata, this.core.block(this.at(span), &fields)))
+        };
+        recurse(|| self.with_block_anaphora(span, lower)).map(Some)
     }
 
     /// What a block's metadata is at run time. There, a symbol is not a target but a tag.

@@ -4,7 +4,7 @@ use mallee_core::{Binding, Expr, Field, Kind, Literal, Span, Var};
 
 use super::Lowerer;
 use super::block::{Member, starts_with_dot};
-use super::metadata::{Metadata, word};
+use super::metadata::Metadata;
 use super::notation::Notation;
 use super::scope::{Entry, Place};
 use crate::Result;
@@ -40,10 +40,13 @@ impl<'a> Lowerer<'_, 'a> {
                     (Some([Term { form: Form::Name("true" | "false"), .. }]), _) => {
                         return Ok(None);
                     }
-                    (Some(terms), _) => match word(terms) {
-                        Some(name) => self.name(name, extent(terms))?,
-                        None => self.expression(terms)?,
-                    },
+                    (Some([Term { form: Form::Literal(Literal::Symbol(name)), span }]), _) => {
+                        self.name(name, *span)?
+                    }
+                    (Some([Term { form: Form::Literal(_) | Form::Type(_), .. }]), _) => {
+                        return Ok(None);
+                    }
+                    (Some(terms), _) => self.expression(terms)?,
                     (None, Some((bind, unit))) if is_tagged => {
                         let (bind, unit) = (self.expression(bind)?, self.expression(unit)?);
                         return Ok(Some(Monad { bind, unit, namespace: None }));

@@ -2,12 +2,15 @@
 
 use crate::syntax::Placing;
 
-pub const LOOKUP: u8 = 90;
-pub const CATENATION: u8 = 20;
-pub const DEFAULT_PRECEDENCE: u8 = 50;
+/// Higher binds more tightly.
+pub type Precedence = u16;
+
+pub const LOOKUP: Precedence = 90;
+pub const CATENATION: Precedence = 20;
+pub const DEFAULT_PRECEDENCE: Precedence = 50;
 
 /// The precedence that `precedence: :name` means.
-pub fn named_precedence(name: &str) -> Option<u8> {
+pub fn named_precedence(name: &str) -> Option<Precedence> {
     Some(match name {
         "lookup" | "call" => LOOKUP,
         "bool-unary" => 88,
@@ -33,7 +36,7 @@ pub fn named_precedence(name: &str) -> Option<u8> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fixity {
     pub placing: Placing,
-    pub precedence: u8,
+    pub precedence: Precedence,
     pub is_right_associative: bool,
 }
 
@@ -76,11 +79,13 @@ impl Notation {
             _ => (0, false),
         };
         let kind = KINDS.iter().position(|&kind| kind == self).unwrap_or(0);
-        u32::from_le_bytes([kind as u8, precedence, is_right.into(), 0])
+        let [low, high] = precedence.to_le_bytes();
+        u32::from_le_bytes([kind as u8, is_right.into(), low, high])
     }
 
     pub fn from_attributes(attributes: u32) -> Self {
-        let [kind, precedence, is_right, _] = attributes.to_le_bytes();
+        let [kind, is_right, low, high] = attributes.to_le_bytes();
+        let precedence = Precedence::from_le_bytes([low, high]);
         match KINDS.get(usize::from(kind)).copied().unwrap_or_default() {
             Self::Operator(fixity) => {
                 Self::Operator(Fixity { precedence, is_right_associative: is_right != 0, ..fixity })

@@ -30,7 +30,7 @@ impl<'a> Reader<'a> {
                 let operands = terms.iter().enumerate().filter(|&(at, _)| Some(at) != operator);
                 operands
                     .map(|(_, term)| match term.form {
-                        Form::Name(_) | Form::Anaphor(None) => self.pattern(term),
+                        Form::Name(_) | Form::Anaphor(_) => self.pattern(term),
                         _ => {
                             Err(self.error(term.span, "an operator's operands must be plain names"))
                         }
@@ -54,7 +54,7 @@ impl<'a> Reader<'a> {
     fn pattern(&self, term: &Term<'a>) -> Result<Pattern<'a>> {
         recurse(|| match term.form {
             Form::Name(name) => Ok(Pattern::Name(name)),
-            Form::Anaphor(None) => Ok(Pattern::Ignored),
+            Form::Anaphor(_) => Ok(Pattern::Ignored),
             Form::Group(Bracket::Square, terms) | Form::Call(Bracket::Square, terms) => {
                 self.list_pattern(terms, term.span)
             }

@@ -7,8 +7,8 @@ use super::{Build, Input, Result, json};
 use crate::{Scalar, StreamFormat};
 
 pub enum Records {
-    Jsonl,
-    Text,
+    Jsonl(Lines),
+    Text(Lines),
     #[cfg(feature = "csv")]
     Csv(Box<super::csv::Table>),
 }
@@ -16,8 +16,8 @@ pub enum Records {
 impl Records {
     pub fn new(format: StreamFormat) -> Result<Self> {
         match format {
-            StreamFormat::Jsonl => Ok(Self::Jsonl),
-            StreamFormat::Text => Ok(Self::Text),
+            StreamFormat::Jsonl => Ok(Self::Jsonl(Lines::default())),
+            StreamFormat::Text => Ok(Self::Text(Lines::default())),
             #[cfg(feature = "csv")]
             StreamFormat::Csv => Ok(Self::Csv(Box::default())),
             #[cfg(not(feature = "csv"))]
@@ -44,14 +44,14 @@ impl Records {
         assembler: &mut Assembler<'_, B>,
     ) -> Result<usize> {
         match self {
-            Self::Text => {
-                for line in lines(input.text) {
+            Self::Text(lines) => {
+                for line in lines.of(input.text) {
                     assembler.push_scalar(Scalar::Text(&input.text[line]));
                 }
             }
-            Self::Jsonl => {
+            Self::Jsonl(lines) => {
                 let mut reader = json::Reader::new(input);
-                for line in lines(input.text) {
+                for line in lines.of(input.text) {
                     if !input.text[line.clone()].trim_ascii_start().is_empty() {
                         let mark = assembler.mark();
                         let read = reader.read(line.start, line.end, assembler);
@@ -66,17 +66,27 @@ impl Records {
     }
 }
 
-/// Where each line is, without its LF or CRLF.
-fn lines(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let (bytes, mut next) = (text.as_bytes(), 0);
-    std::iter::from_fn(move || {
-        let start = next;
-        let rest = bytes.get(start..).filter(|rest| !rest.is_empty())?;
-        let Some(length) = memchr::memchr(b'\n', rest) else {
-            next = bytes.len();
-            return Some(start..next);
-        };
-        next += length + 1;
-        Some(start..start + length - usize::from(rest[..length].ends_with(b"\r")))
-    })
+/// Splits a file at LF and CRLF or, if it has no LF at all, at CR.
+#[derive(Default)]
+pub struct Lines {
+    has_line_feed: bool,
+}
+
+impl Lines {
+    /// Where each line of the next part of the file is, without its end.
+    fn of<'t>(&mut self, text: &'t str) -> impl Iterator<Item = Range<usize>> + use<'t> {
+        self.has_line_feed = self.has_line_feed || text.contains('\n');
+        let end = if self.has_line_feed { b'\n' } else { b'\r' };
+        let (bytes, mut next) = (text.as_bytes(), 0);
+        std::iter::from_fn(move || {
+            let start = next;
+            let rest = bytes.get(start..).filter(|rest| !rest.is_empty())?;
+            let Some(length) = memchr::memchr(end, rest) else {
+                next = bytes.len();
+                return Some(start..next);
+            };
+            next += length + 1;
+            Some(start..start + length - usize::from(rest[..length].ends_with(b"\r")))
+        })
+    }
 }

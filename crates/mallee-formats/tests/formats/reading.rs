@@ -72,6 +72,7 @@ fn yaml_scalars_have_the_core_schema() {
 #[test]
 fn yaml_documents_make_a_list_unless_one_is_left() {
     gives(Yaml, "# nothing\n", "{}");
+    gives(Yaml, "---\n", "null");
     gives(Yaml, "---\n---\na: 1\n---\n", "{ a: 1 }");
     gives(Yaml, "1\n...\n--- ~\n--- ''", r#"[1, null, ""]"#);
 }
@@ -172,7 +173,9 @@ fn csv_is_read_as_spreadsheets_save_it() {
 }
 
 #[test]
-fn lines_end_in_lf_or_crlf() {
+fn a_lone_cr_ends_lines_only_in_a_file_without_lf() {
+    gives(Text, "a\rb\r", r#"["a", "b"]"#);
+    gives(Jsonl, "1\r2", "[1, 2]");
     gives(Text, "a\r\n\nb\rc", r#"["a", "", c"b\rc"]"#);
     gives(Jsonl, "1\r\n \n[2]", "[1, [2]]");
     refuses(Jsonl, "1\n[2,\n3]", 2, "ends");

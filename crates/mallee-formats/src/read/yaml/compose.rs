@@ -111,6 +111,7 @@ pub struct Composer<'a, 'b, B: Build> {
     /// The greatest depth reached within the innermost open collection.
     deepest: usize,
     clashes: Vec<Clash>,
+    has_empty_document: bool,
 }
 
 impl<'a, 'b, B: Build> Composer<'a, 'b, B> {
@@ -127,6 +128,7 @@ impl<'a, 'b, B: Build> Composer<'a, 'b, B> {
             size_of_aliases: 0,
             deepest: 0,
             clashes: Vec::new(),
+            has_empty_document: false,
         }
     }
 
@@ -150,7 +152,10 @@ impl<'a, 'b, B: Build> Composer<'a, 'b, B> {
         let value = match tag {
             Some(tag) => self.tagged_scalar(tag, text, range)?,
             None if !is_plain => self.assembler.builder.scalar(Scalar::Text(text)),
-            None if text.is_empty() && self.open.is_empty() => return Ok(()),
+            None if text.is_empty() && self.open.is_empty() => {
+                self.has_empty_document = true;
+                return Ok(());
+            }
             None => resolve::plain(self.input, text, range, self.assembler.builder)?,
         };
         if let Some(anchor) = properties.anchor {
@@ -250,7 +255,8 @@ impl<'a, 'b, B: Build> Composer<'a, 'b, B> {
         Ok(())
     }
 
-    /// The one document that is not empty, or a list of them, or an empty block.
+    /// The one document that is not empty, or a list of them. Only empty ones are null, and
+    /// none at all is an empty block.
     pub fn finish(mut self, warnings: &mut Vec<Diagnostic>) -> B::Value {
         warnings.extend(self.clashes.iter().take(MOST_WARNINGS).map(|clash| self.warning(clash)));
         if let (true, Some(last)) = (self.clashes.len() > MOST_WARNINGS, warnings.last_mut()) {
@@ -258,6 +264,7 @@ impl<'a, 'b, B: Build> Composer<'a, 'b, B> {
         }
         let everything = Mark { keys: 0, values: 0 };
         match self.assembler.values[..] {
+            [] if self.has_empty_document => self.assembler.builder.scalar(Scalar::Null),
             [] => self.assembler.take_block(everything),
             [only] => only,
             _ => self.assembler.take_list(everything),
