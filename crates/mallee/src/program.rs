@@ -56,6 +56,7 @@ pub struct Outline {
     pub targets: Vec<Target>,
     pub(crate) format: Option<String>,
     pub(crate) test_formats: Vec<String>,
+    pub(crate) notations: Vec<(String, u32)>,
 }
 
 impl Outline {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::load::Place;
-use crate::{Result, Syntax};
+use crate::{Outline, Result, Syntax};
 
 /// A file or a text to be evaluated, in any language or format.
 #[derive(Clone, Debug)]
@@ -118,12 +118,20 @@ fn split_prefix<'s>(
 #[must_use]
 pub struct Script {
     pub(crate) inputs: Vec<Input>,
-    pub(crate) parameters: Vec<String>,
+    pub(crate) parameters: Vec<Parameter>,
     pub(crate) expression: Option<String>,
     pub(crate) target: Option<String>,
     pub(crate) collection: Option<Collection>,
     pub(crate) without_prelude: bool,
+    pub(crate) whole: bool,
     pub(crate) for_output: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Parameter {
+    pub name: String,
+    /// How eucalypt reads its uses, if it is an operator, a bracket or a monad.
+    pub notation: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -147,7 +155,16 @@ impl Script {
     /// Adds a name whose value is given for each run. The script's value becomes a function of
     /// its parameters, in the order added; [`Program`](crate::Program) has an example.
     pub fn parameter(mut self, name: impl Into<String>) -> Self {
-        self.parameters.push(name.into());
+        self.parameters.push(Parameter { name: name.into(), notation: None });
+        self
+    }
+
+    /// As [`Script::parameter`], for a name that an earlier script declared. If it was an
+    /// operator, a pair of brackets or a monad there, its uses are read in the same way here.
+    pub fn inherited_parameter(mut self, name: impl Into<String>, earlier: &Outline) -> Self {
+        let name = name.into();
+        let notation = earlier.notations.iter().rfind(|(noted, _)| *noted == name).map(|it| it.1);
+        self.parameters.push(Parameter { name, notation });
         self
     }
 
@@ -160,6 +177,11 @@ impl Script {
     /// Makes its value the declaration that is marked as the target called `name`.
     pub fn target(self, name: impl Into<String>) -> Self {
         Self { target: Some(name.into()), ..self }
+    }
+
+    /// Makes its value the whole of the last input, even if there is a `main` target.
+    pub fn whole(self) -> Self {
+        Self { whole: true, ..self }
     }
 
     /// Gathers the inputs into a list called `name`.

@@ -7,10 +7,8 @@ mod place;
 
 use std::collections::HashMap;
 
-use mallee_core::{
-    Binding, Builder, Diagnostic, ErrorKind, Expr, Literal, SourceFile, Span, decode,
-};
-use mallee_eucalypt::{Collect, Import, Request, Unit};
+use mallee_core::{Builder, Diagnostic, ErrorKind, Expr, Literal, SourceFile, Span, Var, decode};
+use mallee_eucalypt::{Collect, Import, Request, Session, Unit};
 
 pub(crate) use self::data::{Portable, Store};
 use self::files::{Files, Found};
@@ -42,6 +40,38 @@ impl<'a, 'e> Loader<'a, 'e> {
     }
 
     pub fn lower(&mut self, script: &Script) -> Result<(Expr<'a>, Outline)> {
+        let core = self.core;
+        let parameters: Vec<_> =
+            script.parameters.iter().map(|it| core.fresh(core.str(&it.name))).collect();
+        let mut session = Session::new(core, &LIBRARY);
+        let (body, outline) = self.lower_in(&mut session, script, &parameters)?;
+        Ok((core.lambda(Span::NONE, &parameters, session.finish(body)), outline))
+    }
+
+    /// The list of the scripts' values, with null for each that fails.
+    pub fn lower_all(&mut self, scripts: &[Script]) -> (Expr<'a>, Vec<Result<Outline>>) {
+        let core = self.core;
+        let mut session = Session::new(core, &LIBRARY);
+        let lower = |script: &Script| match script.parameters[..] {
+            [] => self.lower_in(&mut session, script, &[]),
+            // Its imports may use its parameters, so it cannot share them.
+            _ => self.lower(script),
+        };
+        let (values, outlines): (Vec<_>, _) = (scripts.iter().map(lower))
+            .map(|lowered| match lowered {
+                Ok((value, outline)) => (value, Ok(outline)),
+                Err(error) => (core.literal(Span::NONE, Literal::Null), Err(error)),
+            })
+            .unzip();
+        (session.finish(core.list(Span::NONE, &values)), outlines)
+    }
+
+    fn lower_in(
+        &mut self,
+        session: &mut Session<'_, 'a>,
+        script: &Script,
+        parameters: &[Var],
+    ) -> Result<(Expr<'a>, Outline)> {
         let lone = script.lone_input().map(|input| (input, input.language()));
         let expr = match lone {
             #[cfg(feature = "blombly")]
@@ -60,21 +90,9 @@ impl<'a, 'e> Loader<'a, 'e> {
             Some((input, Syntax::Tempus)) => {
                 crate::tempus::World::new(self.engine).lower_alone(self, input)?
             }
-            _ => return self.lower_eucalypt(script),
+            _ => return self.lower_eucalypt(session, script, parameters),
         };
         Ok((expr, Outline::default()))
-    }
-
-    /// The list of the scripts' values, with null for each that fails.
-    pub fn lower_all(&mut self, scripts: &[Script]) -> (Expr<'a>, Vec<Result<Outline>>) {
-        let core = self.core;
-        let (values, outlines): (Vec<_>, _) = (scripts.iter())
-            .map(|script| match self.lower(script) {
-                Ok((value, outline)) => (value, Ok(outline)),
-                Err(error) => (core.literal(Span::NONE, Literal::Null), Err(error)),
-            })
-            .unzip();
-        (core.list(Span::NONE, &values), outlines)
     }
 
     /// The source of an input in a language that a front end reads.
@@ -84,32 +102,34 @@ impl<'a, 'e> Loader<'a, 'e> {
         self.source(found, decode::decode_source)
     }
 
-    fn lower_eucalypt(&mut self, script: &Script) -> Result<(Expr<'a>, Outline)> {
+    fn lower_eucalypt(
+        &mut self,
+        session: &mut Session<'_, 'a>,
+        script: &Script,
+        parameters: &[Var],
+    ) -> Result<(Expr<'a>, Outline)> {
         let (core, host) = (self.core, self.engine.host());
-        let functions: Vec<_> = (host.functions.iter())
-            .map(|(name, function)| Binding {
-                var: core.fresh(core.str(name)),
-                value: function.expression(core, name),
-            })
-            .collect();
-        let parameters: Vec<_> =
-            script.parameters.iter().map(|it| core.fresh(core.str(it))).collect();
-        let names = functions.iter().map(|binding| binding.var).chain(parameters.iter().copied());
+        let functions =
+            host.functions.iter().map(|(name, it)| (core.str(name), it.expression(core, name)));
+        let parameters = parameters.iter().map(|&var| (core.name(var), core.var(Span::NONE, var)));
+        let notations =
+            script.parameters.iter().filter_map(|it| Some((core.str(&it.name), it.notation?)));
         let expression = script.expression.as_deref().map(|source| {
             core.sources()
                 .add(EXPRESSION, decode::unix_line_ends(source.trim_start_matches('\u{feff}')))
         });
         let request = Request {
-            names: names.map(|var| (core.name(var), core.var(Span::NONE, var))).collect(),
+            names: functions.chain(parameters).collect(),
+            notations: notations.collect(),
             inputs: script.inputs.iter().map(|input| self.input(input)).collect::<Result<_>>()?,
             collect: (script.collection.as_ref())
                 .map(|it| Collect { name: core.str(&it.name), by_path: it.by_path }),
             expression: expression.transpose()?,
             target: script.target.as_deref().map(|name| core.str(name)),
             without_prelude: script.without_prelude,
-            ..Request::default()
+            whole: script.whole,
         };
-        let lowered = mallee_eucalypt::lower(core, request, &LIBRARY, self);
+        let lowered = session.run(request, self);
         let lowered = lowered.map_err(|mut error| match self.refusal.take() {
             Some(refusal) if error.kind == ErrorKind::Import => refusal.at(error.location.take()),
             _ => error,
@@ -119,9 +139,9 @@ impl<'a, 'e> Loader<'a, 'e> {
             targets: lowered.targets.into_iter().map(Target::new).collect(),
             format: lowered.format,
             test_formats: lowered.test_formats,
+            notations: lowered.notations,
         };
-        let body = core.lambda(Span::NONE, &parameters, lowered.expr);
-        Ok((core.let_(Span::NONE, &functions, body), outline))
+        Ok((lowered.expr, outline))
     }
 
     fn input(&mut self, input: &Input) -> Result<mallee_eucalypt::Input<'a>> {
