@@ -13,7 +13,7 @@ use super::Context;
 use super::copy::copy;
 use super::tree::{
     all_children, all_nodes, all_results, arity, fails, is_lambda, is_leaf, is_var, map_children,
-    map_results, mentions, scrutinee, size,
+    map_results, mentions, scrutinee, size, under_lets,
 };
 use super::unfolding::{LARGEST, Origin};
 use super::var_map::VarMap;
@@ -22,8 +22,6 @@ type Args<'a> = SmallVec<[Expr<'a>; 8]>;
 
 /// A joined loop has no more parameters than this.
 const MOST_PARAMS: usize = 12;
-
-const MOST_LETS: usize = 64;
 
 /// Fuses what it can in `expr`, copying no more than `fuel` nodes.
 pub fn fuse<'a>(context: Context<'_, 'a>, expr: Expr<'a>, fuel: usize) -> Expr<'a> {
@@ -318,15 +316,6 @@ fn find_split(expr: Expr<'_>, list: Var) -> Option<Expr<'_>> {
         found.is_none()
     });
     found
-}
-
-/// Looks under a few `Let`s only, so that a very long pipeline takes linear time.
-fn under_lets(mut expr: Expr<'_>) -> Expr<'_> {
-    for _ in 0..MOST_LETS {
-        let Kind::Let { body, .. } = expr.kind else { break };
-        expr = body;
-    }
-    expr
 }
 
 fn map_under_lets<'a>(

@@ -77,6 +77,17 @@ pub fn under_metadata(expr: Expr<'_>) -> Option<Expr<'_>> {
     }
 }
 
+/// The body of the `Let`s that `expr` starts with. It looks under so many only, so that asking at
+/// each link of a very long chain takes linear time.
+pub fn under_lets(mut expr: Expr<'_>) -> Expr<'_> {
+    const MOST_LETS: usize = 64;
+    for _ in 0..MOST_LETS {
+        let Kind::Let { body, .. } = expr.kind else { break };
+        expr = body;
+    }
+    expr
+}
+
 /// What an `If`, `CaseList` or `Match` chooses by.
 #[inline]
 pub fn scrutinee(expr: Expr<'_>) -> Option<Expr<'_>> {

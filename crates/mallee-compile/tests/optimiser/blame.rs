@@ -1,10 +1,11 @@
 //! Errors say the same thing, and point to the user's text, however the code was moved.
 
-use mallee_compile::Options;
-use mallee_core::ErrorKind;
+use mallee_compile::{Options, optimise};
+use mallee_core::{Arena, Builder, ErrorKind};
 use mallee_machine::Config;
 
-use crate::machine::Run;
+use crate::machine::{LIBRARY, Run};
+use crate::notation;
 
 /// The kind and message of the error, and the text that it points to.
 fn failure(text: &str) -> (ErrorKind, String, &str) {
@@ -62,4 +63,17 @@ fn a_name_for_itself_is_a_cycle() {
     {
         assert_eq!(failure(text).0, ErrorKind::Cycle, "{text}");
     }
+}
+
+#[test]
+fn code_that_runs_once_keeps_the_frames_of_its_trace() {
+    let text =
+        "(let ((port (fn (s) (+ (get s port) 1))) (offset (* (port 0) 2)) (total (- offset 1)))
+                  (+ total 1))";
+    let arena = Arena::new();
+    let core = Builder::new(&arena);
+    let program = optimise(&core, notation::read(&core, text, &*LIBRARY), &LIBRARY, &Options::ALL);
+    let names: Vec<_> =
+        program.definitions.iter().map(|definition| core.name(definition.var)).collect();
+    assert_eq!(names, ["port", "offset", "total"]);
 }

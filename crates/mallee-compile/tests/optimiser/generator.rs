@@ -130,12 +130,19 @@ const STATEMENTS: &[&str] = &[
 
 /// A program whose value is data.
 pub fn value(choices: &[u8]) -> String {
-    Generator::new(choices).fill("(block (first $i) (second $~) (third $l))", Int, 6)
+    // Code is treated differently inside a function, and outside all of them.
+    let template = "(let ((#1 (fn (#2) `+2i(block (int $i) (other $~) (list $l)))))
+                      `-(block (outside $i) (inside (#1 3)) (function #1)))";
+    Generator::new(choices).fill(template, Int, 6)
 }
 
 /// A program that prints.
 pub fn script(choices: &[u8]) -> String {
-    Generator::new(choices).fill("$s", Int, 7)
+    Generator::new(choices).fill(
+        "(let ((#1 (fn (#2) `+2i$s))) `-(force _ (each #1 (range 1 3)) $s))",
+        Int,
+        7,
+    )
 }
 
 struct Generator<'c> {

@@ -26,7 +26,11 @@ impl<'a> Simplifier<'_, 'a> {
             }
         }
         for &Binding { var, value } in bindings {
-            self.bind(var, self.occurrences.usage(var), value);
+            let mut usage = self.occurrences.usage(var);
+            if usage.count == 1 && !usage.in_function && self.keeps_declaration(value) {
+                usage = Usage { count: 2, exclusive: false, ..usage };
+            }
+            self.bind(var, usage, value);
         }
     }
 
@@ -166,7 +170,7 @@ impl<'a> Simplifier<'_, 'a> {
         self.facts.set(var, Fact::Function(self.context.core.arena().alloc(function)));
     }
 
-    fn unfolding(&mut self, callee: Expr<'a>) -> Option<Unfolding> {
+    pub(super) fn unfolding(&mut self, callee: Expr<'a>) -> Option<Unfolding> {
         match self.fact(callee) {
             Fact::Function(function) => function.unfolding,
             _ => None,

@@ -78,6 +78,11 @@ impl<'a> Simplifier<'_, 'a> {
             return worth_it.then(|| self.complete(callee, args, missing));
         }
         let Unfolding { size, recursive, wanted, fixed, .. } = function.unfolding?;
+        // The call that gives the last argument is the one that runs the function.
+        let span = self.args[self.args.len() - function.arity].call.or(callee.span);
+        if self.keeps_call(function, span) {
+            return None;
+        }
         let small = options.inlining && !recursive && size <= SMALL;
         let peels =
             !small && recursive && options.inlining && size <= SMALL && self.peels(function);
@@ -86,8 +91,6 @@ impl<'a> Simplifier<'_, 'a> {
         {
             return None;
         }
-        // The call that gives the last argument is the one that runs the function.
-        let span = self.args[self.args.len() - function.arity].call.or(callee.span);
         let lambda = if recursive && !peels {
             specialise(context, function.origin, fixed, span)
         } else {

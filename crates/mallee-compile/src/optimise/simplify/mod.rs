@@ -14,6 +14,7 @@ mod call;
 mod choice;
 mod fold;
 mod known;
+mod trace;
 
 use foldhash::HashMap;
 use mallee_core::{Binding, Expr, Global, Kind, Span, Var, recurse};
@@ -41,6 +42,8 @@ pub struct Simplifier<'c, 'a> {
     scope_start: usize,
     /// The length of `steps` just after its last strict step.
     strict_end: usize,
+    /// Whether the output being made is inside a function, and so may run many times.
+    in_function: bool,
     /// Arguments that wait for their function, the first on top.
     args: Vec<Arg<'a>>,
     /// How many more nodes may be copied. This is what ends inlining, whatever the program.
@@ -84,6 +87,7 @@ impl<'c, 'a> Simplifier<'c, 'a> {
             steps: Vec::new(),
             scope_start: 0,
             strict_end: 0,
+            in_function: false,
             args: Vec::new(),
             fuel: 0,
             progress: false,
@@ -181,7 +185,9 @@ impl<'c, 'a> Simplifier<'c, 'a> {
     fn lambda(&mut self, lambda: Expr<'a>, params: &'a [Var], body: Expr<'a>) -> Expr<'a> {
         const MOST_PARAMS: usize = 16;
         let core = self.context.core;
+        let outer = std::mem::replace(&mut self.in_function, true);
         let body = self.whole(body);
+        self.in_function = outer;
         match body.kind {
             Kind::Lambda { params: more, body } if params.len() + more.len() <= MOST_PARAMS => {
                 let all: SmallVec<[Var; 8]> = params.iter().chain(more).copied().collect();
