@@ -35,7 +35,7 @@ fn main() {
         thread::sleep(Duration::from_millis(100));
         token.cancel();
     });
-    attempt("ints-from(0) count");
+    attempt("range(0, 10 ^ 18) count");
     timer.join().expect("the timer does not panic");
     engine.cancel_token().reset();
 

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// ```
 /// let engine = mallee::Engine::new();
 /// let token = engine.cancel_token();
-/// let endless = engine.eval("ints-from(0) count")?;
+/// let endless = engine.eval("range(0, 10 ^ 18) count")?;
 /// let canceller = std::thread::spawn(move || token.cancel());
 /// assert_eq!(endless.force().unwrap_err().kind(), mallee::ErrorKind::Cancelled);
 ///

@@ -66,6 +66,10 @@ pub use self::resolver::{FileSystem, Folder, MemoryFiles, Reader, Resolver};
 pub use self::script::{Input, Script};
 pub use self::value::{Items, Kind, Value};
 
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Manual;
+
 /// Evaluates a eucalypt expression, or a list of declarations, as a `T`. It can reach nothing
 /// outside itself.
 ///

@@ -11,7 +11,7 @@ use mallee_builtins::data::RenderOptions;
 /// use mallee::{Engine, ErrorKind, Limits};
 ///
 /// let engine = Engine::builder().limits(Limits::default().with_steps(100_000)).build();
-/// let error = engine.eval("ints-from(0) count")?.force().unwrap_err();
+/// let error = engine.eval("range(0, 10 ^ 18) count")?.force().unwrap_err();
 /// assert_eq!(error.kind(), ErrorKind::StepLimit);
 /// assert_eq!(engine.eval("range(0, 10) count")?.deserialize::<u8>()?, 10);
 /// # Ok::<(), mallee::Error>(())

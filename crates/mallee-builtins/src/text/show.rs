@@ -67,6 +67,7 @@ fn picture<'h>(cx: &Context<'h>, thunks: Thunks) -> Outcome<'h> {
 /// Writes the start of `value`, and leaves the steps for its parts.
 fn begin<'h>(cx: &Context<'h>, value: Value<'h>, out: &mut String, steps: &mut Vec<Step<'h>>) {
     let _ = match value.view() {
+        View::Thunk => write!(out, "_"),
         View::Null => write!(out, "null"),
         View::Bool(truth) => write!(out, "{truth}"),
         View::Symbol(symbol) => write!(out, ":{}", cx.name(symbol)),

@@ -176,14 +176,13 @@ impl<'a> Lowerer<'_, 'a> {
     ) -> Result<Expr<'a>> {
         let Declaration { name, name_span, head, body, .. } = *declaration;
         let metadata = &member.metadata;
-        // Nothing in a constant can fail or take time, so no trace or profile would ever name it.
+        if !self.file.is_library {
+            self.core.sources().declare(name_span, name_span.to(extent(body)));
+        }
         if let ([Term { form: Form::Literal(literal), span }], Head::Property, Metadata::None) =
             (body, head, metadata)
         {
             return Ok(self.core.literal(self.at(*span), *literal));
-        }
-        if !self.file.is_library {
-            self.core.sources().declare(name_span, name_span.to(extent(body)));
         }
         self.file.path.push(Enclosing {
             name,

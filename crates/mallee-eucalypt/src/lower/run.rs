@@ -64,7 +64,12 @@ impl<'a> Lowerer<'_, 'a> {
     fn run(mut self, request: Request<'a>) -> Result<Lowered<'a>> {
         self.has_prelude = !request.without_prelude;
         for &(name, value) in &request.names {
-            let mut entry = Entry::new(name, Place::Var(self.define_fresh(name, value)));
+            // Runs that are given the same variable can share the imports that use it.
+            let var = match value.kind {
+                mallee_core::Kind::Var(var) => var,
+                _ => self.define_fresh(name, value),
+            };
+            let mut entry = Entry::new(name, Place::Var(var));
             if let Some(&(_, attributes)) =
                 request.notations.iter().rfind(|(noted, _)| *noted == name)
             {

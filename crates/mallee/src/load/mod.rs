@@ -7,7 +7,9 @@ mod place;
 
 use std::collections::HashMap;
 
-use mallee_core::{Builder, Diagnostic, ErrorKind, Expr, Literal, SourceFile, Span, Var, decode};
+use mallee_core::{
+    Binding, Builder, Diagnostic, ErrorKind, Expr, Literal, SourceFile, Span, Var, decode,
+};
 use mallee_eucalypt::{Collect, Import, Request, Session, Unit};
 
 pub(crate) use self::data::{Portable, Store};
@@ -33,6 +35,13 @@ pub(crate) struct Loader<'a, 'e> {
     refusal: Option<Diagnostic>,
 }
 
+/// What scripts that are compiled together share.
+struct Group<'a, 'e> {
+    session: Session<'e, 'a>,
+    /// The host's.
+    functions: Vec<Binding<'a>>,
+}
+
 impl<'a, 'e> Loader<'a, 'e> {
     pub fn new(engine: &'e Engine, core: &'e Builder<'a>, store: Store<'e>) -> Self {
         let (files, data) = (Files::new(engine), data::Inputs::new(engine, core, store));
@@ -40,20 +49,19 @@ impl<'a, 'e> Loader<'a, 'e> {
     }
 
     pub fn lower(&mut self, script: &Script) -> Result<(Expr<'a>, Outline)> {
-        let core = self.core;
+        let (core, mut group) = (self.core, self.group());
         let parameters: Vec<_> =
             script.parameters.iter().map(|it| core.fresh(core.str(&it.name))).collect();
-        let mut session = Session::new(core, &LIBRARY);
-        let (body, outline) = self.lower_in(&mut session, script, &parameters)?;
-        Ok((core.lambda(Span::NONE, &parameters, session.finish(body)), outline))
+        let (body, outline) = self.lower_in(&mut group, script, &parameters)?;
+        let function = core.lambda(Span::NONE, &parameters, group.session.finish(body));
+        Ok((core.let_(Span::NONE, &group.functions, function), outline))
     }
 
     /// The list of the scripts' values, with null for each that fails.
     pub fn lower_all(&mut self, scripts: &[Script]) -> (Expr<'a>, Vec<Result<Outline>>) {
-        let core = self.core;
-        let mut session = Session::new(core, &LIBRARY);
+        let (core, mut group) = (self.core, self.group());
         let lower = |script: &Script| match script.parameters[..] {
-            [] => self.lower_in(&mut session, script, &[]),
+            [] => self.lower_in(&mut group, script, &[]),
             // Its imports may use its parameters, so it cannot share them.
             _ => self.lower(script),
         };
@@ -63,12 +71,22 @@ impl<'a, 'e> Loader<'a, 'e> {
                 Err(error) => (core.literal(Span::NONE, Literal::Null), Err(error)),
             })
             .unzip();
-        (session.finish(core.list(Span::NONE, &values)), outlines)
+        let list = group.session.finish(core.list(Span::NONE, &values));
+        (core.let_(Span::NONE, &group.functions, list), outlines)
+    }
+
+    fn group(&self) -> Group<'a, 'e> {
+        let core = self.core;
+        let functions = self.engine.host().functions.iter().map(|(name, function)| Binding {
+            var: core.fresh(core.str(name)),
+            value: function.expression(core, name),
+        });
+        Group { session: Session::new(core, &LIBRARY), functions: functions.collect() }
     }
 
     fn lower_in(
         &mut self,
-        session: &mut Session<'_, 'a>,
+        group: &mut Group<'a, 'e>,
         script: &Script,
         parameters: &[Var],
     ) -> Result<(Expr<'a>, Outline)> {
@@ -90,7 +108,7 @@ impl<'a, 'e> Loader<'a, 'e> {
             Some((input, Syntax::Tempus)) => {
                 crate::tempus::World::new(self.engine).lower_alone(self, input)?
             }
-            _ => return self.lower_eucalypt(session, script, parameters),
+            _ => return self.lower_eucalypt(group, script, parameters),
         };
         Ok((expr, Outline::default()))
     }
@@ -104,14 +122,12 @@ impl<'a, 'e> Loader<'a, 'e> {
 
     fn lower_eucalypt(
         &mut self,
-        session: &mut Session<'_, 'a>,
+        group: &mut Group<'a, 'e>,
         script: &Script,
         parameters: &[Var],
     ) -> Result<(Expr<'a>, Outline)> {
         let (core, host) = (self.core, self.engine.host());
-        let functions =
-            host.functions.iter().map(|(name, it)| (core.str(name), it.expression(core, name)));
-        let parameters = parameters.iter().map(|&var| (core.name(var), core.var(Span::NONE, var)));
+        let names = group.functions.iter().map(|it| it.var).chain(parameters.iter().copied());
         let notations =
             script.parameters.iter().filter_map(|it| Some((core.str(&it.name), it.notation?)));
         let expression = script.expression.as_deref().map(|source| {
@@ -119,7 +135,7 @@ impl<'a, 'e> Loader<'a, 'e> {
                 .add(EXPRESSION, decode::unix_line_ends(source.trim_start_matches('\u{feff}')))
         });
         let request = Request {
-            names: functions.chain(parameters).collect(),
+            names: names.map(|var| (core.name(var), core.var(Span::NONE, var))).collect(),
             notations: notations.collect(),
             inputs: script.inputs.iter().map(|input| self.input(input)).collect::<Result<_>>()?,
             collect: (script.collection.as_ref())
@@ -129,7 +145,7 @@ impl<'a, 'e> Loader<'a, 'e> {
             without_prelude: script.without_prelude,
             whole: script.whole,
         };
-        let lowered = session.run(request, self);
+        let lowered = group.session.run(request, self);
         let lowered = lowered.map_err(|mut error| match self.refusal.take() {
             Some(refusal) if error.kind == ErrorKind::Import => refusal.at(error.location.take()),
             _ => error,

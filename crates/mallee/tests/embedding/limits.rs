@@ -6,12 +6,12 @@ use crate::{failure, get};
 
 #[test]
 fn each_limit_is_a_distinct_error_that_one_engine_outlives() {
-    let limits = Limits::default().with_heap(2 << 20).with_stack(1 << 20).with_steps(3_000_000);
+    let limits = Limits::default().with_heap(2 << 20).with_stack(1 << 20).with_steps(1_000_000);
     let engine = Engine::builder().limits(limits.with_output(100_000).with_depth(50)).build();
     for (source, kind) in [
         ("xs: ints-from(0)  n: (xs count) + (xs head)", ErrorKind::HeapLimit),
         ("deep(n): 1 + deep(n + 1)  n: deep(0)", ErrorKind::StackLimit),
-        ("spin(n): spin(n)  n: spin(0)", ErrorKind::StepLimit),
+        ("range(0, 10 ^ 18) count", ErrorKind::StepLimit),
         ("ints-from(0)", ErrorKind::OutputLimit),
         ("a: { b: a }", ErrorKind::NestingLimit),
         ("a: a", ErrorKind::Cycle),

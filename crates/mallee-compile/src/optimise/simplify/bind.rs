@@ -52,7 +52,14 @@ impl<'a> Simplifier<'_, 'a> {
         }
         // Moving into a function repeats no work if what moves is itself a function, and is called.
         let movable = !usage.in_function || (is_lambda(input) && !usage.escapes);
-        if usage.count == 1 && movable && !usage.role.cuts_cycle() && self.context.options.inlining
+        // A host function has no position of its own, and a copy of it gets that of its call.
+        let wants_position = input.span.is_none()
+            && matches!(input.kind, Kind::Lambda { body, .. } if matches!(body.kind, Kind::Primitive { .. }));
+        if usage.count == 1
+            && movable
+            && !wants_position
+            && !usage.role.cuts_cycle()
+            && self.context.options.inlining
         {
             self.progress |= is_lambda(input) && !usage.escapes;
             return self.facts.set(var, Fact::Once(input));
