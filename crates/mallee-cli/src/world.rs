@@ -19,7 +19,7 @@ const HEADING: &str = "Tempus script";
 /// The properties that there are even if no entity has them.
 const USUAL_PROPERTIES: [&str; 2] = ["name", "level"];
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct WorldOptions {
     /// Make each top-level key of this file a variable
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath, help_heading = HEADING)]

@@ -2,13 +2,15 @@
 
 use std::io;
 
+use inferno::flamegraph::color::{BackgroundColor, BasicPalette, Color, Palette, StrokeColor};
 use inferno::flamegraph::{self, Options, TextTruncateDirection};
 use mallee::Cost;
 
 use super::printable;
 
-/// The frame for work that no declaration is charged with, such as rendering.
+/// The frame for work that no declaration is charged with.
 const TOP_LEVEL: &str = "(top level)";
+const WHITE: Color = Color { r: 255, g: 255, b: 255 };
 
 /// One `outer;inner work` a line, as flame graph tools take it.
 pub fn folded(costs: &[Cost]) -> String {
@@ -37,6 +39,11 @@ pub fn svg(costs: &[Cost]) -> io::Result<Vec<u8>> {
     options.image_width = Some(1200);
     options.frame_height = 20;
     options.text_truncate_direction = TextTruncateDirection::Right;
+    options.font_width = 0.63;
+    // Pale frames with a line between them keep black names legible.
+    options.colors = Palette::Basic(BasicPalette::Aqua);
+    options.bgcolors = Some(BackgroundColor::Flat(WHITE));
+    options.stroke_color = StrokeColor::Color(WHITE);
     options.deterministic = true;
 
     let stacks = folded(costs);

@@ -11,15 +11,17 @@ use std::path::Path;
 use std::rc::Rc;
 
 use clap::Args;
-use mallee::{Engine, Format, Input, Kind, Syntax, Value};
+use mallee::{Format, Input, Kind, Value};
 
 use self::editor::Editor;
 use self::entry::{Entry, HELP, is_unfinished};
 use self::scope::Scope;
-use crate::arguments::{EngineOptions, FormatOptions, parse_input};
+use crate::arguments::{EngineOptions, FormatOptions, Selection, parse_input};
 use crate::failure::Failure;
+use crate::job::Job;
 use crate::output::{Output, Printer};
 use crate::signals::Deferral;
+use crate::world::WorldOptions;
 
 #[derive(Args)]
 #[group(skip)]
@@ -38,25 +40,18 @@ pub struct Options {
 
 struct Session<'a> {
     options: &'a EngineOptions,
-    engine: Engine,
     scope: Scope<'a>,
     format: Format,
-    printer: Printer,
 }
 
 pub fn perform(options: &Options) -> Result<(), Failure> {
     let inputs: Vec<_> =
         options.inputs.iter().map(|it| parse_input(it)).collect::<Result<_, _>>()?;
-    let printer = Printer::default();
-    let lines = printer.clone();
-    let builder = options.engine.builder(&inputs).arguments(&options.arguments);
-    let engine = builder.on_print(move |line| lines.line(line)).build();
+    let engine = options.engine.builder(&inputs).arguments(&options.arguments).build();
     let mut session = Session {
         options: &options.engine,
-        scope: Scope::new(engine.clone(), &options.engine),
-        engine,
+        scope: Scope::new(engine, &options.engine),
         format: options.format.chosen().unwrap_or(Format::Eucalypt),
-        printer,
     };
     inputs.into_iter().try_for_each(|input| session.load(input))?;
     if io::stdin().is_terminal() { session.converse() } else { session.read_pipe() }
@@ -119,11 +114,24 @@ impl Session<'_> {
     }
 
     fn load(&mut self, input: Input) -> Result<(), Failure> {
-        if input.language() != Syntax::Blombly {
+        let selection = Selection::default();
+        let job = Job { options: self.options, selection: &selection, inputs: vec![input.clone()] };
+        if !job.prints() {
             return Ok(self.scope.load(input)?);
         }
-        let outcome = self.engine.run(&input.into()).and_then(|script| script.value.force());
-        self.printer.finish(outcome.map_err(Failure::from))
+        let printer = Printer::default();
+        let lines = printer.clone();
+        let line = move |line: &str| lines.line(line);
+        let outcome = match WorldOptions::default().play(&job)? {
+            Some(play) => play.run(&play.builder(line).build()),
+            None => job
+                .builder()
+                .on_print(line)
+                .build()
+                .run(&job.script())
+                .and_then(|it| it.value.force()),
+        };
+        printer.finish(outcome.map_err(Failure::from))
     }
 
     fn show(&self, value: Value) -> Result<(), Failure> {

@@ -1,0 +1,16 @@
+//! Tests of the `mallee` binary, run as a user would run it.
+
+#![forbid(unsafe_code)]
+
+mod batch;
+mod cases;
+mod command_line;
+mod documents;
+mod observing;
+#[cfg(unix)]
+mod output;
+mod repl;
+mod support;
+#[cfg(unix)]
+mod terminal;
+mod test_command;
