@@ -26,9 +26,12 @@ pub fn is_atom(expr: Expr) -> bool {
     }
 }
 
-/// Whether evaluating `expr` only allocates.
+/// Whether evaluating `expr` surely only allocates. It looks under a few layers of metadata only,
+/// so that asking at each of very many takes linear time.
 pub fn is_value(mut expr: Expr) -> bool {
-    while let Some(inner) = under_metadata(expr) {
+    const MOST_LAYERS: usize = 4;
+    for _ in 0..MOST_LAYERS {
+        let Some(inner) = under_metadata(expr) else { break };
         expr = inner;
     }
     matches!(

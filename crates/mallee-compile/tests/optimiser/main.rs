@@ -2,6 +2,7 @@
 
 mod blame;
 mod differential;
+mod effects;
 mod evaluator;
 mod extremes;
 mod gains;
