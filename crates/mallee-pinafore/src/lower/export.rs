@@ -68,7 +68,9 @@ impl<'a> Lowerer<'a, '_> {
             }
         }
         let converter = self.converter(span, purpose);
-        self.block(span, Namespace::ROOT, &blocks, converter)
+        let convert = self.step(span, converter, converter.callable);
+        let convert = self.hoist("convertMember", convert);
+        self.block(span, Namespace::ROOT, &blocks, convert)
     }
 
     fn block(
@@ -76,28 +78,35 @@ impl<'a> Lowerer<'a, '_> {
         span: Span,
         namespace: Namespace,
         blocks: &HashMap<Namespace, Vec<Member<'a>>>,
-        converter: Converter,
+        convert: Var,
     ) -> Expr<'a> {
+        let core = self.core;
         let field = |member: &Member<'a>| match *member {
             Member::Namespace(key, inner) => {
-                Some(Field { key, value: recurse(|| self.block(span, inner, blocks, converter)) })
+                Some(Field { key, value: recurse(|| self.block(span, inner, blocks, convert)) })
             }
             Member::Value(key, meaning) => {
                 let span = meaning.declared_at().or(span);
-                let value = self.value_of(span, meaning)?;
-                Some(Field { key, value: self.convert(span, value, converter, converter.callable) })
+                let (value, forced) = (self.value_of(span, meaning)?, core.fresh(key));
+                let converted =
+                    core.apply(span, core.var(span, convert), &[core.var(span, forced)]);
+                Some(Field { key, value: core.force(span, forced, value, converted) })
             }
         };
         let members = blocks.get(&namespace).into_iter().flatten();
-        self.core.block(span, &members.filter_map(field).collect::<Vec<_>>())
+        core.block(span, &members.filter_map(field).collect::<Vec<_>>())
     }
 
+    /// The function that converts one level of a value, giving any function to `function`.
+    ///
     /// Forcing at `span` gives a place in the user's file to an error in the library's own thunks.
-    fn convert(&self, span: Span, value: Expr<'a>, with: Converter, function: Var) -> Expr<'a> {
-        let forced = self.core.fresh("value");
+    fn step(&self, span: Span, with: Converter, function: Var) -> Expr<'a> {
+        let core = self.core;
+        let (param, forced) = (core.fresh("value"), core.fresh("value"));
         let arguments = self.uses(span, &[with.value, with.constructor, function, forced]);
         let plain = self.helper(span, Helper::Plain, &arguments);
-        self.core.force(span, forced, self.settled(value), plain)
+        let body = core.force(span, forced, self.settled(core.var(span, param)), plain);
+        core.lambda(span, &[param], body)
     }
 
     fn converter(&mut self, span: Span, purpose: Purpose<'a>) -> Converter {
@@ -115,9 +124,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.hoist("refuse", core.lambda(span, self.fresh_vars("_", 1), failure))
             }
         };
-        let param = core.fresh("value");
-        let body = self.convert(span, core.var(span, param), converter, function);
-        self.closed.push(Binding { var: value, value: core.lambda(span, &[param], body) });
+        self.closed.push(Binding { var: value, value: self.step(span, converter, function) });
         converter
     }
 
