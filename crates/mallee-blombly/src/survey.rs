@@ -6,7 +6,7 @@
 use foldhash::{HashMap, HashSet};
 use mallee_core::recurse;
 
-use crate::syntax::{Body, Builtin, Expression, Form, Part, Program, Statement, Visit};
+use crate::syntax::{Assignment, Body, Builtin, Expression, Form, Part, Program, Statement, Visit};
 
 #[derive(Default)]
 pub(crate) struct Survey<'a> {
@@ -18,6 +18,9 @@ pub(crate) struct Survey<'a> {
     pub read_by_blocks: HashSet<&'a str>,
     /// Whether any block can be run in a scope that outlives it.
     pub inlines: bool,
+    /// Finals that have one constant value wherever they are read, so that no scope need hold them.
+    pub settled: HashMap<&'a str, Expression<'a>>,
+    assigned_twice: HashSet<&'a str>,
     reached_by_blocks: HashSet<Place<'a>>,
     flows: HashMap<Place<'a>, Vec<Place<'a>>>,
 }
@@ -45,7 +48,34 @@ impl<'a> Survey<'a> {
             pending.extend(survey.flows.remove(&place).unwrap_or_default());
         }
         survey.inlines |= run.iter().any(|name| survey.may_hold_block(name));
+        survey.settle(program.main);
         survey
+    }
+
+    /// A final is settled if its one assignment is at top level, before any block runs or anything
+    /// reads it. Every later scope descends from that one, and nothing can hide the name.
+    fn settle(&mut self, main: Body<'a>) {
+        let (mut read, mut has_run) = (HashSet::default(), false);
+        for &statement in main {
+            statement.walk(&mut |visit| match visit {
+                Visit::Read(name) => _ = read.insert(name),
+                Visit::Run(_)
+                | Visit::Call
+                | Visit::Builtin(Builtin::Inline | Builtin::Derived) => {
+                    has_run = true;
+                }
+                Visit::Statement(_) | Visit::Builtin(_) => {}
+            });
+            if has_run {
+                return;
+            }
+            if let Statement::Assign(Assignment { name, is_final: true, value }) = statement
+                && matches!(value.form, Form::Constant(_) | Form::Block(_))
+                && !(read.contains(name.text) || self.assigned_twice.contains(name.text))
+            {
+                self.settled.insert(name.text, value);
+            }
+        }
     }
 
     pub fn may_hold_block(&self, name: &'a str) -> bool {
@@ -57,12 +87,16 @@ impl<'a> Survey<'a> {
         let mut run = Vec::new();
         let mut visit = |visit| match visit {
             Visit::Statement(Statement::Assign(assignment)) => {
+                let name = assignment.name.text;
+                if self.finals.contains(name) || self.plain.contains(name) {
+                    self.assigned_twice.insert(name);
+                }
                 let names = if assignment.is_final { &mut self.finals } else { &mut self.plain };
-                names.insert(assignment.name.text);
-                self.flow(assignment.value, Place::Name(assignment.name.text));
+                names.insert(name);
+                self.flow(assignment.value, Place::Name(name));
             }
             Visit::Statement(Statement::Return(_, Some(value))) => self.flow(value, Place::Result),
-            Visit::Statement(_) => {}
+            Visit::Statement(_) | Visit::Call => {}
             Visit::Builtin(builtin) => self.inlines |= builtin == Builtin::Inline,
             Visit::Read(name) | Visit::Run(name) => {
                 self.read_by_blocks.extend(is_block.then_some(name));

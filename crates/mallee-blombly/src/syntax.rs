@@ -131,6 +131,7 @@ pub(crate) enum Visit<'a> {
     /// A read of a [`Part::Named`].
     Run(&'a str),
     Builtin(Builtin),
+    Call,
 }
 
 impl<'a> Statement<'a> {
@@ -166,6 +167,7 @@ impl<'a> Expression<'a> {
                 operands.iter().for_each(|operand| operand.walk(visit));
             }
             Form::Call { callee, arguments } => {
+                visit(Visit::Call);
                 visit(Visit::Read(callee.text));
                 arguments.walk(visit);
             }

@@ -86,6 +86,26 @@ fn only_independent_calls_are_offered_in_parallel() {
 }
 
 #[test]
+fn a_final_is_settled_only_if_every_read_must_see_it() {
+    for (source, is_settled) in [
+        ("print(1); g = { f() } final f = { f() } g()", true),
+        ("final f = 1; g(f=2)", false),
+        ("final f = 1; final f = 1", false),
+        ("print(f); final f = 1", false),
+        ("g = { f } g(); final f = 1", false),
+        ("g = { f } if(true, g); final f = 1", false),
+        ("if(c, final f = 1)", false),
+        ("f = 1", false),
+    ] {
+        let arena = Arena::new();
+        let core = Builder::new(&arena);
+        let file = core.sources().add("f", source).unwrap();
+        let program = crate::parse::parse(&core, &file).unwrap();
+        assert_eq!(Survey::of(&program).settled.contains_key("f"), is_settled, "{source}");
+    }
+}
+
+#[test]
 fn a_lone_name_runs_only_if_a_block_can_reach_it() {
     for (source, inlines) in [
         ("f = { 1 } n = f(); if(c, n)", false),

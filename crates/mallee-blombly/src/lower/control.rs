@@ -123,6 +123,7 @@ impl<'a: 'c, 'c> Lowerer<'a, 'c> {
 
     fn statement(&mut self, statement: Statement<'a>, wanted: bool) -> Expr<'a> {
         match statement {
+            Statement::Assign(a) if self.survey.settled.contains_key(a.name.text) => {}
             Statement::Assign(assignment) => {
                 let value = self.assignable(assignment);
                 self.bind(assignment, value);

@@ -13,7 +13,7 @@ use mallee_core::{Expr, Field, Span, suggestion};
 
 use super::Lowerer;
 use super::control::OnReturn;
-use crate::syntax::{Assignment, Name};
+use crate::syntax::{Assignment, Expression, Name};
 
 /// Past this, variables move to `own`. It keeps the work for each branch and loop bounded.
 pub(super) const MOST_LOCALS: usize = 64;
@@ -60,6 +60,9 @@ enum Source<'a> {
 
 impl<'a: 'c, 'c> Lowerer<'a, 'c> {
     pub(super) fn read(&mut self, name: Name<'a>) -> Expr<'a> {
+        if let Some(&value) = self.survey.settled.get(name.text) {
+            return self.expression(Expression { span: name.span, ..value });
+        }
         let w = self.w.at(name.span);
         let mut sources = Vec::new();
         if self.survey.finals.contains(name.text) {
