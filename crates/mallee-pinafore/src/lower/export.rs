@@ -1,11 +1,11 @@
 //! Converts Pinafore's values, lazily, to the plain data that is rendered or imported.
 //!
-//! The constructors are converted here, by a function made for each program. `lib/export.pinafore`
-//! converts the rest.
+//! Lists and constructors are converted here, by functions made for each program, so that an error
+//! in them has a place in its source. `lib/export.pinafore` converts the rest.
 
 use foldhash::HashMap;
 use mallee_core::script::Fault;
-use mallee_core::{Arm, Binding, Expr, Field, Span, Var, recurse};
+use mallee_core::{Arm, Binding, Expr, Field, Kind, Span, Var, recurse};
 
 use super::helper::Helper;
 use super::meaning::{DatatypeId, Meaning, Variant};
@@ -18,6 +18,7 @@ use crate::scope::Namespace;
 struct Converter {
     /// For any value.
     value: Var,
+    list: Var,
     constructor: Var,
     /// For a function, so that another language can call it.
     callable: Var,
@@ -103,7 +104,7 @@ impl<'a> Lowerer<'a, '_> {
     fn step(&self, span: Span, with: Converter, function: Var) -> Expr<'a> {
         let core = self.core;
         let (param, forced) = (core.fresh("value"), core.fresh("value"));
-        let arguments = self.uses(span, &[with.value, with.constructor, function, forced]);
+        let arguments = self.uses(span, &[with.list, with.constructor, function, forced]);
         let plain = self.helper(span, Helper::Plain, &arguments);
         let body = core.force(span, forced, self.settled(core.var(span, param)), plain);
         core.lambda(span, &[param], body)
@@ -115,7 +116,8 @@ impl<'a> Lowerer<'a, '_> {
         let callable = self.helper(span, Helper::Callable, &[core.var(span, value)]);
         let callable = self.hoist("callable", callable);
         let constructor = self.constructor_converter(span, value);
-        let converter = Converter { value, constructor, callable };
+        let list = self.list_converter(span, value);
+        let converter = Converter { value, list, constructor, callable };
         let function = match purpose {
             Purpose::Import => callable,
             Purpose::Output { .. } => {
@@ -126,6 +128,26 @@ impl<'a> Lowerer<'a, '_> {
         };
         self.closed.push(Binding { var: value, value: self.step(span, converter, function) });
         converter
+    }
+
+    fn list_converter(&mut self, span: Span, convert: Var) -> Var {
+        let core = self.core;
+        let [this, param, list, head, tail] =
+            ["convertList", "value", "list", "item", "rest"].map(|name| core.fresh(name));
+        let call =
+            |function, part| core.apply(span, core.var(span, function), &[core.var(span, part)]);
+        let case = Kind::CaseList {
+            list: core.var(span, list),
+            nil: core.list(span, &[]),
+            head,
+            tail,
+            cons: core.prepend(span, &[call(convert, head)], call(this, tail)),
+            other: Some(self.mismatch(core.text(span, "a list"), core.var(span, list))),
+        };
+        let body =
+            core.force(span, list, self.settled(core.var(span, param)), core.node(span, case));
+        self.closed.push(Binding { var: this, value: core.lambda(span, &[param], body) });
+        this
     }
 
     fn constructor_converter(&mut self, span: Span, convert: Var) -> Var {
