@@ -23,7 +23,7 @@ fn main() {
     let engine = Engine::builder().resolver(files).limits(limits).build();
     let attempt = |source: &str| {
         println!("{source}");
-        match engine.eval(source).and_then(|value| value.render_to_string(Format::Eucalypt)) {
+        match engine.eval(source).and_then(|value| value.render_to_string(Format::Text)) {
             Ok(output) => print!("    {output}"),
             Err(error) => println!("    {:?}: {}", error.kind(), error.message()),
         }

@@ -70,8 +70,24 @@ impl Encoding {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Plain,
+    /// A collection at every allocation makes a long case very long, so only its start is run.
+    Stressed,
+}
+
+impl Mode {
+    fn flags(self) -> &'static [&'static str] {
+        match self {
+            Self::Plain => &[],
+            Self::Stressed => &["--gc-stress", "--step-limit", "3000"],
+        }
+    }
+}
+
 impl Case {
-    fn check(&self, extra_env: &[(&str, &str)]) -> Result<(), String> {
+    fn check(&self, mode: Mode) -> Result<(), String> {
         let folder = Folder::with(&[]);
         for (name, text) in &self.files {
             match self.encodings.get(name) {
@@ -80,8 +96,13 @@ impl Case {
             }
         }
         let mut command = folder.command(&[]);
-        command.args(&self.args).envs(&self.env).envs(extra_env.iter().copied());
+        let flags_end = self.args.iter().position(|word| word == "--").unwrap_or(self.args.len());
+        let (flags, arguments) = self.args.split_at(flags_end);
+        command.args(flags).args(mode.flags()).args(arguments).envs(&self.env);
         let run = Finished::of(&mut command, &self.stdin);
+        if mode == Mode::Stressed && run.stderr.contains("passed the step limit") {
+            return Ok(());
+        }
         self.fault(&run, &folder).map_or(Ok(()), |fault| {
             let Finished { status, stdout, stderr } = run;
             let (name, origin) = (&self.name, &self.origin);
@@ -124,33 +145,29 @@ fn cases_of(language: &str) -> Vec<Case> {
     cases
 }
 
-fn check(mut cases: Vec<Case>, extra_env: &[(&str, &str)]) {
+fn check(mut cases: Vec<Case>, mode: Mode) {
     if let Ok(wanted) = std::env::var("CASE") {
         cases.retain(|case| case.name.contains(&wanted));
         if cases.is_empty() {
             return;
         }
     }
-    check_all(&cases, |case| case.check(extra_env));
+    check_all(&cases, |case| case.check(mode));
 }
-
-/// These files hold long computations, which a collection at every allocation makes very long.
-const TOO_LONG_TO_STRESS: [&str; 2] = ["laziness/", "field-reports/"];
 
 macro_rules! languages {
     ($($language:ident),*) => {
         $(
             #[test]
             fn $language() {
-                check(cases_of(stringify!($language)), &[]);
+                check(cases_of(stringify!($language)), Mode::Plain);
             }
         )*
 
         #[test]
         fn every_fourth_case_with_the_collector_stressed() {
             let cases = [$(stringify!($language)),*].into_iter().flat_map(cases_of).step_by(4);
-            let short = |case: &Case| !TOO_LONG_TO_STRESS.iter().any(|it| case.name.starts_with(it));
-            check(cases.filter(short).collect(), &[("MALLEE_GC_STRESS", "1")]);
+            check(cases.collect(), Mode::Stressed);
         }
     };
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::support::{Finished, Folder, check_all, entries, root, shell_in};
+use crate::support::{Finished, Folder, check_all, entries, json, root, shell_in};
 
 /// A fenced block of a Markdown page.
 struct Fence {
@@ -37,19 +37,30 @@ fn mismatch(place: &str, expected: &str, run: &Finished) -> String {
     format!("{place}: expected\n{expected}got {}\n{}{}", run.status, run.stdout, run.stderr)
 }
 
-/// Each `eu` block that a `yaml` block follows renders as that block, apart from its `---`.
-#[test]
-fn the_guides_examples_render_as_shown() {
-    let fences = fences(&root().join("docs/eucalypt.md"));
-    let is_example = |pair: &&[Fence]| pair[0].language == "eu" && pair[1].language == "yaml";
+/// Checks each block of `language` in a page against the block of `format` that follows it.
+fn check_pairs(page: &str, [language, format]: [&str; 2], same: fn(&str, &str) -> bool) {
+    let fences = fences(&root().join(page));
+    let is_example = |pair: &&[Fence]| pair[0].language == language && pair[1].language == format;
     let examples: Vec<_> = fences.windows(2).filter(is_example).collect();
     check_all(&examples, |pair| {
-        let run = Folder::with(&[("main.eu", &pair[0].text)]).run(&["main.eu"]);
-        let [got, shown] =
-            [&run.stdout, &pair[1].text].map(|yaml| yaml.trim_start_matches("---\n"));
-        let holds = run.status.success() && got == shown;
+        let (file, shown) = (format!("main.{language}"), &pair[1].text);
+        let run =
+            Folder::with(&[(&file, &pair[0].text)]).run(&["--keep-order", "-x", format, &file]);
+        let holds = run.status.success() && same(&run.stdout, shown);
         holds.then_some(()).ok_or_else(|| mismatch(&pair[0].place, shown, &run))
     });
+}
+
+#[test]
+fn the_eucalypt_guide_renders_as_shown() {
+    check_pairs("docs/eucalypt.md", ["eu", "yaml"], |got, shown| {
+        got.trim_start_matches("---\n") == shown.trim_start_matches("---\n")
+    });
+}
+
+#[test]
+fn the_pinafore_guide_renders_as_shown() {
+    check_pairs("docs/pinafore.md", ["pinafore", "json"], json::same);
 }
 
 /// In a `console` block, each `$ mallee` command on the examples, or on no file, prints what

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use crate::support::{Finished, Folder, assert_has};
+use crate::support::{Finished, Folder, assert_has, root};
 
 const WORK: &str = "\
 fib(n): if(n < 2, n, fib(n - 1) + fib(n - 2))
@@ -161,11 +161,21 @@ fn the_heap_profile_names_what_holds_the_memory() {
 }
 
 #[test]
+fn the_manuals_leak_and_its_cure_are_real() {
+    let example = root().join("examples/leak.eu");
+    let [leaky, lean] = ["leaky", "main"].map(|target| {
+        let counts = statistics(&folder(), &[example.to_str().unwrap(), "-t", target]);
+        count(&counts, "peak_live_bytes")
+    });
+    assert!(leaky > 1 << 20 && lean < 64 << 10, "{leaky} and {lean}");
+}
+
+#[test]
 fn pictures_are_drawn_even_if_nothing_ran() {
     let folder = folder();
     folder.run(&["-e", "(", "--profile", "flame.svg", "--heap-profile", "heap.svg"]).refusal(&[]);
     assert_has(&folder.read("flame.svg"), &["nothing was evaluated"]);
-    assert_has(&folder.read("heap.svg"), &["too short"]);
+    assert_has(&folder.read("heap.svg"), &["too little"]);
 }
 
 #[test]

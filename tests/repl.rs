@@ -14,7 +14,7 @@ fn declarations_stay_in_scope_and_later_ones_hide_earlier() {
 
 #[test]
 fn an_entry_goes_on_until_its_brackets_close() {
-    assert_eq!(session("db: {\n  port: 80 # (\n}\ndb.port\n:quit\ndb"), "80\n");
+    assert_eq!(session("db: {\n  port: 80 # (\n}\ndb\ndb.port\n:quit\ndb"), "{ port: 80 }\n80\n");
 }
 
 #[test]

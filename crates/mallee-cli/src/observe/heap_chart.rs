@@ -57,7 +57,7 @@ pub fn svg(censuses: &[Census]) -> String {
     let size = Axis::holding(peak);
     let bands = bands(censuses);
     let title = match censuses {
-        [] => "Live heap by declaration: the run was too short to measure".to_owned(),
+        [] => "Live heap by declaration: too little was allocated to measure".to_owned(),
         _ => format!("Live heap by declaration: {} at its peak", units::bytes(peak)),
     };
     let parts = [

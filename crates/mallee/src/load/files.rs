@@ -21,7 +21,7 @@ pub(super) struct Found {
 impl Found {
     pub fn read(self) -> Result<Vec<u8>> {
         let Self { name, reader, most_bytes, .. } = self;
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(16 << 10);
         let outcome = reader.take((most_bytes as u64).saturating_add(1)).read_to_end(&mut bytes);
         match outcome {
             Ok(length) if length <= most_bytes => Ok(bytes),

@@ -15,7 +15,8 @@ NAME: EXPRESSION  declare a name, a function or an operator, lazily
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry<'t> {
     Blank,
-    Source(&'t str),
+    Declarations(&'t str),
+    Expression(&'t str),
     Peek(&'t str),
     Load(&'t str),
     Format(&'t str),
@@ -34,7 +35,8 @@ impl<'t> Entry<'t> {
             (":load", input) => Self::Load(input),
             (":format", name) => Self::Format(name),
             _ if text.lines().all(is_blank) => Self::Blank,
-            _ => Self::Source(text),
+            _ if Survey::of(text).declares => Self::Declarations(text),
+            _ => Self::Expression(text),
         })
     }
 }
@@ -45,35 +47,55 @@ fn is_blank(line: &str) -> bool {
 
 /// Whether more lines must follow: a bracket is open, or a declaration has only been begun.
 pub fn is_unfinished(text: &str) -> bool {
-    if !matches!(Entry::parse(text), Some(Entry::Source(_) | Entry::Peek(_))) {
-        return false;
-    }
-    let (mut depth, mut awaits_declaration, mut last) = (0_isize, false, ' ');
-    let mut characters = text.chars().peekable();
-    while let Some(character) = characters.next() {
-        match character {
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' => depth -= 1,
-            '#' => {
-                characters.find(|&it| it == '\n');
-                continue;
-            }
-            '"' | '\'' => {
-                let has_escapes = character == '"' && last == 'c';
-                while let Some(inner) = characters.next().filter(|&it| it != character) {
-                    characters.next_if(|_| has_escapes && inner == '\\');
-                }
-            }
-            '`' if depth == 0 => awaits_declaration = true,
-            ':' if depth == 0 && characters.peek().is_none_or(|it| it.is_whitespace()) => {
-                awaits_declaration = false;
-            }
-            _ if character.is_whitespace() => continue,
-            _ => {}
+    match Entry::parse(text) {
+        Some(Entry::Declarations(source) | Entry::Expression(source) | Entry::Peek(source)) => {
+            Survey::of(source).is_unfinished
         }
-        last = character;
+        _ => false,
     }
-    depth > 0 || awaits_declaration || last == ':'
+}
+
+/// What can be told of eucalypt source from its brackets and colons.
+struct Survey {
+    declares: bool,
+    is_unfinished: bool,
+}
+
+impl Survey {
+    fn of(source: &str) -> Self {
+        let (mut depth, mut declares, mut has_loose_metadata) = (0_isize, false, false);
+        let (mut previous, mut last_visible) = (' ', ' ');
+        let mut characters = source.chars().peekable();
+        while let Some(character) = characters.next() {
+            match character {
+                '(' | '[' | '{' => depth += 1,
+                ')' | ']' | '}' => depth -= 1,
+                '#' => {
+                    previous = characters.find(|&it| it == '\n').unwrap_or(' ');
+                    continue;
+                }
+                '"' | '\'' => {
+                    let has_escapes = character == '"' && previous == 'c';
+                    while let Some(inner) = characters.next().filter(|&it| it != character) {
+                        characters.next_if(|_| has_escapes && inner == '\\');
+                    }
+                }
+                '`' if depth == 0 => has_loose_metadata = true,
+                ':' if depth == 0 => {
+                    let ends_head = previous.is_alphanumeric() || ")'?".contains(previous);
+                    if ends_head || characters.peek().is_none_or(|it| it.is_whitespace()) {
+                        (declares, has_loose_metadata) = (true, false);
+                    }
+                }
+                _ => {}
+            }
+            previous = character;
+            if !character.is_whitespace() {
+                last_visible = character;
+            }
+        }
+        Self { declares, is_unfinished: depth > 0 || has_loose_metadata || last_visible == ':' }
+    }
 }
 
 #[cfg(test)]
@@ -94,9 +116,19 @@ mod tests {
     }
 
     #[test]
+    fn a_colon_outside_brackets_declares_unless_it_starts_a_symbol() {
+        for text in ["a: 1", "a:1", "a : 1", "f(x):x", "'a b':[]", "(x + y): 1"] {
+            assert_eq!(Entry::parse(text), Some(Entry::Declarations(text)));
+        }
+        for text in ["{ a: 1 }", "x = :a", "b ~:a", "\"a: 1\"", "db # a: 1"] {
+            assert_eq!(Entry::parse(text), Some(Entry::Expression(text)));
+        }
+    }
+
+    #[test]
     fn only_known_words_are_commands() {
         assert_eq!(Entry::parse(" :peek  xs\n"), Some(Entry::Peek("xs")));
-        assert_eq!(Entry::parse(":peeking"), Some(Entry::Source(":peeking")));
+        assert_eq!(Entry::parse(":peeking"), Some(Entry::Expression(":peeking")));
         assert_eq!(Entry::parse(":quit\n"), None);
     }
 }

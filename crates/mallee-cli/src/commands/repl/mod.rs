@@ -108,8 +108,8 @@ impl Session<'_> {
             Entry::Load(spelling) => self.load(parse_input(spelling.as_ref())?),
             Entry::Format(name) => Ok(name.parse().map(|format| self.format = format)?),
             Entry::Peek(source) => say(&self.scope.inspect(source)?.peek()?),
-            Entry::Source(source) if self.scope.declare(source) => Ok(()),
-            Entry::Source(source) => self.show(self.scope.evaluate(source)?),
+            Entry::Declarations(source) => Ok(self.scope.declare(source)?),
+            Entry::Expression(source) => self.show(self.scope.evaluate(source)?),
         }
     }
 

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use mallee::{Engine, Evaluation, Input, Outline, Result, Script, Syntax, Value};
+use mallee::{Engine, Error, ErrorKind, Evaluation, Input, Outline, Result, Script, Syntax, Value};
 
 use crate::arguments::EngineOptions;
 
@@ -34,18 +34,20 @@ impl<'a> Scope<'a> {
         self.bindings.keys().cloned().chain(self.engine.names().map(Into::into)).collect()
     }
 
-    /// Brings `source` into scope if it is declarations, and says whether it is.
-    pub fn declare(&mut self, source: &str) -> bool {
+    pub fn declare(&mut self, source: &str) -> Result<()> {
         let script = self.options.script([Input::text(ENTRY, source)]).whole();
-        // An expression is a unit of only metadata, or no unit at all.
-        let unit = self.run(script, |name| may_use(source, name));
-        unit.and_then(|unit| self.adopt(unit)).is_ok_and(|count| count > 0)
+        let unit = self.run(script, |name| may_use(source, name))?;
+        self.adopt(unit)
     }
 
     pub fn load(&mut self, input: Input) -> Result<()> {
         let is_eucalypt = input.language() == Syntax::Eucalypt;
         let unit = self.run(self.options.script([input]).whole(), |_| is_eucalypt)?;
-        self.adopt(unit).map(drop).map_err(|it| it.with_note("give the input a name, as NAME=PATH"))
+        let remedy = |error: Error| match error.kind() {
+            ErrorKind::Type => error.with_note("give the input a name, as NAME=PATH"),
+            _ => error,
+        };
+        self.adopt(unit).map_err(remedy)
     }
 
     pub fn evaluate(&self, expression: &str) -> Result<Value> {
@@ -65,14 +67,14 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Binds the keys of a unit, and says how many there are.
-    fn adopt(&mut self, unit: Evaluation) -> Result<usize> {
+    /// Binds the keys of a unit.
+    fn adopt(&mut self, unit: Evaluation) -> Result<()> {
         let (keys, outline) = (unit.value.keys()?, Rc::new(unit.outline));
         for key in &keys {
             let binding = Binding { value: unit.value.get(key)?, outline: Rc::clone(&outline) };
             self.bindings.insert(key.clone(), binding);
         }
-        Ok(keys.len())
+        Ok(())
     }
 
     fn run(&self, mut script: Script, is_wanted: impl Fn(&str) -> bool) -> Result<Evaluation> {
