@@ -39,7 +39,6 @@ struct PlainRun {
 }
 
 #[derive(Subcommand)]
-#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
 pub enum Command {
     /// Evaluate and render (the default)
     Run(run::Options),

@@ -90,27 +90,27 @@ impl<'a, 'e> Loader<'a, 'e> {
         script: &Script,
         parameters: &[Var],
     ) -> Result<(Expr<'a>, Outline)> {
-        let lone = script.lone_input().map(|input| (input, input.language()));
-        let expr = match lone {
+        #[cfg(any(feature = "blombly", feature = "pinafore", feature = "tempus"))]
+        let alone = |expr| (expr, Outline::default());
+        match script.lone_input().map(|input| (input, input.language(), script.for_output)) {
             #[cfg(feature = "blombly")]
-            Some((input, Syntax::Blombly)) => {
-                mallee_blombly::lower(self.core, &self.source_of(input)?, &LIBRARY)?
+            Some((input, Syntax::Blombly, _)) => {
+                mallee_blombly::lower(self.core, &self.source_of(input)?, &LIBRARY).map(alone)
             }
             #[cfg(feature = "pinafore")]
-            Some((input, Syntax::Pinafore)) if script.for_output => {
+            Some((input, Syntax::Pinafore, true)) => {
                 let (core, file) = (self.core, self.source_of(input)?);
                 let words = mallee_core::primitive::Host::Arguments;
                 let arguments = Some(core.primitive(Span::NONE, words, &[core.int(Span::NONE, 0)]));
                 let purpose = mallee_pinafore::Purpose::Output { arguments };
-                mallee_pinafore::lower(core, &file, &LIBRARY, self, purpose)?
+                mallee_pinafore::lower(core, &file, &LIBRARY, self, purpose).map(alone)
             }
             #[cfg(feature = "tempus")]
-            Some((input, Syntax::Tempus)) => {
-                crate::tempus::World::new(self.engine).lower_alone(self, input)?
+            Some((input, Syntax::Tempus, _)) => {
+                crate::tempus::World::new(self.engine).lower_alone(self, input).map(alone)
             }
-            _ => return self.lower_eucalypt(group, script, parameters),
-        };
-        Ok((expr, Outline::default()))
+            _ => self.lower_eucalypt(group, script, parameters),
+        }
     }
 
     /// The source of an input in a language that a front end reads.

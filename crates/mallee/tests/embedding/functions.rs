@@ -52,7 +52,10 @@ fn a_bad_argument_is_reported_at_the_call() {
 fn a_panic_is_an_error_and_leaves_the_engine_sound() {
     let engine = Engine::builder()
         .stress_collector(true)
-        .function("half", |n: u32| if n % 2 == 0 { Ok(n / 2) } else { panic!("{n} is odd") })
+        .function(
+            "half",
+            |n: u32| if n.is_multiple_of(2) { Ok(n / 2) } else { panic!("{n} is odd") },
+        )
         .build();
     let error = failure(&engine, "[2, 3] map(half)");
     assert_eq!((error.kind(), error.message()), (ErrorKind::Host, "'half' panicked: 3 is odd"));
