@@ -22,6 +22,8 @@ pub(crate) const PACKED: usize = 4;
 /// | closures and calls | registers | the header, code or primitive | how many registers |
 /// | `List`, `Object`, `Interpolate` | the address of the operands | the header | how many |
 ///
+/// The `a` of a `Branch` has a bit for `b` and one for `c`, set if this is their last use.
+///
 /// Code is known by the address of the instruction after its `Enter`.
 #[derive(Clone, Copy)]
 #[repr(C)]

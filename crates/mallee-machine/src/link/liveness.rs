@@ -115,6 +115,12 @@ impl Liveness {
         changed
     }
 
+    /// Whether the instruction's successors or its label need `register`.
+    pub fn outlives(&self, instruction: &Instruction, index: usize, register: u16) -> bool {
+        let (word, bit) = (usize::from(register) / 64, register % 64);
+        labels(instruction).chain([index + 1]).any(|next| self.before(next)[word] >> bit & 1 != 0)
+    }
+
     /// What the collector must keep while the instruction waits for a call, a thunk or memory.
     #[inline]
     pub fn waiting(&self, module: &Module, instruction: &Instruction, index: usize) -> Bits {

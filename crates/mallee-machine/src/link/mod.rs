@@ -105,6 +105,10 @@ impl Linker<'_> {
                 let miss = if miss == 0 { 0 } else { miss as i32 - index as i32 };
                 let position = index.min(u16::MAX.into()) as u16;
                 instr = Instr { a, b, c, miss, flags, position, ..Instr::new(instr.handler, op) };
+                if op == Op::Branch {
+                    let dies = |register| u16::from(!liveness.outlives(instruction, index, register));
+                    instr.a = dies(b) | dies(c) << 1;
+                }
                 forms.rotate_right(1);
                 forms[0] = self.resolve(instruction, &mut instr);
                 instr.handler = run::handler(self.vm.threaded, &forms);

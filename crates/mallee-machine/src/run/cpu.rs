@@ -52,17 +52,6 @@ step!(
     |cpu| cpu.goto(cpu.pc)
 );
 
-/// Two steps in one handler.
-pub(super) struct Then<First, Second>(PhantomData<(First, Second)>);
-
-impl<First: Step, Second: Step> Step for Then<First, Second> {
-    #[inline(always)]
-    unsafe fn run<const THREADED: bool, Next: Step>(cpu: Cpu<THREADED, Next>) -> Exit {
-        // SAFETY: the linker fuses steps only for instructions that follow one another.
-        unsafe { First::run(cpu.before::<Second>()) }
-    }
-}
-
 /// The handler that does `S`.
 #[inline(never)]
 pub(super) unsafe fn entry<const THREADED: bool, S: Step>(
@@ -127,7 +116,7 @@ impl Cpu<false, Dispatch> {
 #[expect(unsafe_op_in_unsafe_fn, reason = "the module's opening states the one invariant of all")]
 impl<const THREADED: bool, Next: Step> Cpu<THREADED, Next> {
     #[inline(always)]
-    fn before<Other>(self) -> Cpu<THREADED, Other> {
+    pub fn before<Other>(self) -> Cpu<THREADED, Other> {
         Cpu { pc: self.pc, fp: self.fp, hp: self.hp, vm: self.vm, next: PhantomData }
     }
 

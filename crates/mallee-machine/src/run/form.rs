@@ -2,14 +2,14 @@
 
 use mallee_core::BinaryOp;
 
-use super::cpu::{Handler, MANY, Then, entry};
+use super::cpu::{Handler, MANY, entry};
 use super::steps;
 use crate::bytecode::{Flags, Op};
 use crate::link::Instr;
 use crate::word::Word;
 
 /// The most instructions that one handler does.
-pub(crate) const LONGEST_FUSION: usize = 2;
+pub(crate) const LONGEST_FUSION: usize = 3;
 
 macro_rules! forms {
     ($($form:ident $(= $step:ident<$($argument:tt),*>)?;)*) => {
@@ -19,7 +19,7 @@ macro_rules! forms {
         }
 
         /// The step of each form, under the form's name.
-        mod step {
+        pub(super) mod step {
             use super::{BinaryOp, MANY, steps};
             $(forms!(@alias $form $($step<$($argument),*>)?);)*
         }
@@ -30,8 +30,8 @@ macro_rules! forms {
             }
         }
     };
-    (@alias $form:ident) => { pub(super) type $form = steps::$form; };
-    (@alias $form:ident $step:ident<$($argument:tt),*>) => { pub(super) type $form = steps::$step<$($argument),*>; };
+    (@alias $form:ident) => { pub(in crate::run) type $form = steps::$form; };
+    (@alias $form:ident $step:ident<$($argument:tt),*>) => { pub(in crate::run) type $form = steps::$step<$($argument),*>; };
 }
 
 forms! {
@@ -88,35 +88,14 @@ forms! {
     TailApply4 = Apply<4, true>; TailApplyN = Apply<MANY, true>;
 }
 
-/// Declares that each form on the left shares a handler with any on the right that follows it.
-macro_rules! fusions {
-    ($([$($first:ident)*] $seconds:tt)*) => {
-        fn fused(first: Form, second: Form) -> Option<Handler> {
-            match first {
-                $($(Form::$first => fusions!(@second $first second $seconds),)*)*
-                _ => None,
-            }
-        }
-    };
-    (@second $first:ident $form:ident [$($second:ident)*]) => {
-        match $form {
-            $(Form::$second => Some(entry::<true, Then<step::$first, step::$second>>),)*
-            _ => None,
-        }
-    };
-}
-
-fusions! {
-    [Cons Object] [Return]
-}
-
 /// The handler for an instruction of the first form, given the forms that follow it.
 pub(crate) fn handler(threaded: bool, forms: &[Form]) -> Handler {
     // Builds that cannot jump between handlers leave the threaded ones out.
-    if cfg!(tail_calls) && threaded {
-        let fused = forms.get(1).and_then(|&second| fused(forms[0], second));
-        return fused.unwrap_or_else(|| single::<true>(forms[0]));
+    #[cfg(tail_calls)]
+    if threaded {
+        return super::fusion::fused(forms).unwrap_or_else(|| single::<true>(forms[0]));
     }
+    debug_assert!(!threaded);
     single::<false>(forms[0])
 }
 

@@ -4,6 +4,8 @@ mod apply;
 mod blame;
 mod cpu;
 mod form;
+#[cfg(tail_calls)]
+mod fusion;
 mod general;
 mod inline;
 mod operators;

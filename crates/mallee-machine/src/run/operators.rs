@@ -88,6 +88,12 @@ impl Vm {
             if speculative || !standard {
                 return Ok(cpu.miss());
             }
+            // Two long lists are compared in constant space, if nothing else needs them.
+            for (bit, register) in [(1, instr.b), (2, instr.c)] {
+                if instr.op == Op::Branch && instr.a & bit != 0 {
+                    cpu.set(register, Word::NULL);
+                }
+            }
             self.fp = self.fp.add(instr.frame.into());
             *self.fp.sub(1) = Word(self.pc as u64);
             if op.is_comparison() {
