@@ -34,6 +34,7 @@ mod collect;
 mod config;
 mod context;
 mod heap;
+mod index;
 mod link;
 mod machine;
 mod observe;

@@ -11,7 +11,7 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use crate::heap::Heap;
-use crate::symbol::spread;
+use crate::index::Index;
 use crate::word::{Word, kind};
 
 /// How many keys a lookup site can check without a search.
@@ -26,7 +26,7 @@ pub(crate) struct ShapeData {
     pub probe: [u32; PROBED],
     keys: Box<[u32]>,
     /// The place of each key, if there are more than fit the probe.
-    index: HashTable<u32>,
+    index: Index,
     pub repeats: bool,
     pub marked: Cell<bool>,
     pub id: u64,
@@ -43,14 +43,14 @@ impl ShapeData {
                 probe[place] = *key;
             }
         }
-        let mut index = HashTable::new();
+        let mut index = Index::default();
         if keys.len() > PROBED {
-            index = HashTable::with_capacity(keys.len());
-            for (place, &key) in keys.iter().enumerate() {
-                let key_at = |place: &u32| keys[*place as usize];
-                let entry =
-                    index.entry(spread(key), |at| key_at(at) == key, |at| spread(key_at(at)));
-                repeats |= *entry.or_insert(place as u32).get() != place as u32;
+            index = Index::with_room(keys.len());
+            for (place, &key) in (0..).zip(&keys) {
+                match index.find(key, |_| true) {
+                    Some(_) => repeats = true,
+                    None => index.insert(key, place),
+                }
             }
         }
         Self {
@@ -80,12 +80,11 @@ impl ShapeData {
         if self.keys.len() <= PROBED {
             return self.keys.iter().position(|&other| other == key);
         }
-        let place = self.index.find(spread(key), |&place| self.keys[place as usize] == key)?;
-        Some(*place as usize)
+        self.index.find(key, |_| true).map(|place| place as usize)
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Self>() + 32 + 4 * self.keys.len() + 5 * self.index.capacity()
+        size_of::<Self>() + 32 + 4 * self.keys.len() + self.index.bytes()
     }
 }
 

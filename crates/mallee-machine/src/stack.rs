@@ -24,6 +24,9 @@ use crate::word::Word;
 pub(crate) const UPDATE: u64 = 1;
 /// Set by the collector: nothing below this return word points to the young generation.
 pub(crate) const BARRIER: u64 = 2;
+/// Set by the collector: everything below this return word has been through one collection.
+pub(crate) const SEEN: u64 = 4;
+pub(crate) const MARKS: u64 = BARRIER | SEEN;
 pub(crate) const ADDRESS: u64 = (1 << 48) - 8;
 /// The return word of the lowest frame.
 pub(crate) const BOTTOM: Word = Word(BARRIER);

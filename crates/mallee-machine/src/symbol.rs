@@ -3,89 +3,94 @@
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
-use hashbrown::HashTable;
+use smallvec::SmallVec;
 
 use crate::heap::Heap;
+use crate::index::Index;
 
 /// What the table spends on a symbol besides its name.
-const OVERHEAD: usize = 56;
+const OVERHEAD: usize = 64;
+const PAGE: usize = 64;
 
 struct Entry {
-    name: Box<str>,
-    hash: u32,
+    /// UTF-8. Most names fit the entry itself, which saves a cache miss.
+    name: SmallVec<[u8; 16]>,
     class: u8,
     marked: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct Symbols {
-    entries: Vec<Entry>,
-    table: HashTable<u32>,
+    /// Each is allocated at its full size, so that entries never move.
+    pages: Vec<Vec<Entry>>,
+    by_hash: Index,
     free: Vec<u32>,
     hasher: RandomState,
 }
 
-/// Spreads 32 bits over the 64 that the table looks at.
-#[inline(always)]
-pub(crate) fn spread(bits: u32) -> u64 {
-    let product = u64::from(bits).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    product ^ (product >> 32)
-}
-
 impl Symbols {
+    #[inline(always)]
+    fn entry(&self, id: u32) -> &Entry {
+        &self.pages[id as usize / PAGE][id as usize % PAGE]
+    }
+
     #[inline]
     pub fn intern(&mut self, heap: &mut Heap, class: u8, name: &str) -> u32 {
         let hash = self.hasher.hash_one(name) as u32;
-        let found = self.table.find(spread(hash), |&id| {
-            let entry = &self.entries[id as usize];
-            entry.hash == hash && entry.class == class && *entry.name == *name
-        });
-        match found {
-            Some(&id) => id,
-            None => self.insert(heap, Entry { name: name.into(), hash, class, marked: false }),
-        }
+        let is_it = |id| self.entry(id).class == class && *self.entry(id).name == *name.as_bytes();
+        self.by_hash.find(hash, is_it).unwrap_or_else(|| {
+            heap.charge(name.len() + OVERHEAD);
+            let id = self.add(Entry {
+                name: SmallVec::from_slice(name.as_bytes()),
+                class,
+                marked: false,
+            });
+            self.by_hash.insert(hash, id);
+            id
+        })
     }
 
-    fn insert(&mut self, heap: &mut Heap, entry: Entry) -> u32 {
-        heap.charge(entry.name.len() + OVERHEAD);
-        let hash = spread(entry.hash);
-        let id = if let Some(id) = self.free.pop() {
-            self.entries[id as usize] = entry;
-            id
-        } else {
-            self.entries.push(entry);
-            self.entries.len() as u32 - 1
-        };
-        self.table.insert_unique(hash, id, |&id| spread(self.entries[id as usize].hash));
-        id
+    fn add(&mut self, entry: Entry) -> u32 {
+        if let Some(id) = self.free.pop() {
+            self.pages[id as usize / PAGE][id as usize % PAGE] = entry;
+            return id;
+        }
+        if self.pages.last().is_none_or(|page| page.len() == PAGE) {
+            self.pages.push(Vec::with_capacity(PAGE));
+        }
+        let last = self.pages.len() - 1;
+        self.pages[last].push(entry);
+        (last * PAGE + self.pages[last].len() - 1) as u32
     }
 
     /// The name stays where it is until the symbol is swept.
     #[inline]
     pub fn name(&self, id: u32) -> &str {
-        &self.entries[id as usize].name
+        // SAFETY: the bytes are those of a `str`, or none.
+        unsafe { str::from_utf8_unchecked(&self.entry(id).name) }
     }
 
     #[inline]
     pub fn class(&self, id: u32) -> u8 {
-        self.entries[id as usize].class
+        self.entry(id).class
     }
 
     #[inline]
     pub fn mark(&mut self, id: u32) {
-        self.entries[id as usize].marked = true;
+        self.pages[id as usize / PAGE][id as usize % PAGE].marked = true;
     }
 
     /// Frees the unmarked symbols, and gives the bytes that the rest hold.
     pub fn sweep(&mut self) -> usize {
-        let mut bytes = 0;
-        self.table.retain(|&mut id| {
-            let entry = &mut self.entries[id as usize];
+        let (mut bytes, kept) =
+            (0, self.pages.iter().flatten().filter(|entry| entry.marked).count());
+        self.by_hash.rebuild(kept + 1, |id| {
+            let entry = &mut self.pages[id as usize / PAGE][id as usize % PAGE];
             let live = std::mem::take(&mut entry.marked);
             if live {
                 bytes += entry.name.len() + OVERHEAD;
             } else {
-                entry.name = Box::default();
+                entry.name = SmallVec::new();
                 self.free.push(id);
             }
             live

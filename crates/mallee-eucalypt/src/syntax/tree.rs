@@ -81,7 +81,17 @@ impl<'a> Tree<'_, 'a> {
             if rule == Rule::stray && end < self.text.len() {
                 return Ok(start + span.start());
             }
-            self.add(rule, start + span.start()..start + span.end())?;
+            let range = start + span.start()..start + span.end();
+            match (rule, span.as_str().as_bytes()) {
+                (Rule::plain, [b'a'..=b'z', .., b' ']) => {
+                    self.add(Rule::name, range.start..range.end - 1)
+                }
+                (Rule::plain, [b'a'..=b'z', ..]) => self.add(Rule::name, range),
+                (Rule::plain, [b'"', ..]) => self.add(Rule::string, range),
+                (Rule::plain, [b'0'..=b'9', ..]) => self.add(Rule::number, range),
+                (Rule::plain, _) => self.add(Rule::punctuation, range),
+                _ => self.add(rule, range),
+            }?;
         }
         Ok(end)
     }

@@ -1,7 +1,7 @@
 //! The generational copying collector.
 //!
-//! A minor collection first promotes whatever old objects and deep frames point to. What only the
-//! top of the stack holds gets one more chance to die, in a survivor space. That matters for lazy
+//! A minor collection first promotes whatever old objects and old frames point to. What only the
+//! new frames hold gets one more chance to die, in a survivor space. That matters for lazy
 //! streams: once a stream's last thunk is old, every later cell is reached from it and promoted.
 //!
 //! A major collection copies the old generation too, and frees symbols, shapes and code.
@@ -142,12 +142,12 @@ impl Vm {
                 .drain(..)
                 .chain([Run { start: heap.old.scanned, end: old_start }]);
             born_old.filter(|_| young_words > 0).for_each(|run| copier.scan(run));
-            let shallow = roots::promote_deep(top, &mut copier);
+            let new_frames = roots::promote_seen(top, &mut copier);
             copier.drain();
 
             copier.remembered = std::mem::take(&mut heap.remembered);
             copier.aging_bytes = 8 * heap.nursery_words as u64;
-            shallow.into_iter().for_each(|frame| roots::visit_shallow(frame, &mut copier));
+            roots::visit_new(top, new_frames, &mut copier);
             self.roots.young.iter().for_each(|anchor| copier.visit(anchor.word.as_ptr()));
             copier.drain();
 

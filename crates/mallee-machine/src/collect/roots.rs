@@ -1,16 +1,16 @@
 //! Scanning the stack. Every frame must be waiting.
-
-use smallvec::SmallVec;
+//!
+//! What a new frame holds may stay young. What a frame still holds at the next collection is
+//! promoted, and a barrier then spares later minor collections from scanning that far down.
 
 use super::copier::Copier;
 use crate::link::Callee;
-use crate::stack::{BARRIER, BOTTOM, Frame, trailer};
+use crate::stack::{BARRIER, BOTTOM, Frame, SEEN, trailer};
 use crate::word::Word;
 
-/// What the top frames hold may stay young. What deeper ones hold is promoted, so that a barrier
-/// can spare later minor collections from scanning them.
-const SHALLOW_FRAMES: usize = 16;
-/// The same for the top of a primitive's scratch stack.
+/// A mark goes when its frame returns, so the next one down should not be far.
+const MARKED_EVERY: usize = 16;
+/// What this many places at the top of a primitive's scratch stack hold may stay young.
 const SHALLOW_WORDS: usize = 128;
 
 /// Calls `visit` with the live registers of a frame, its thunk, and a primitive's arguments.
@@ -70,39 +70,41 @@ impl Scratch {
     }
 }
 
-/// Promotes what the deep part of the stack holds, and gives the frames that are left.
-pub(super) unsafe fn promote_deep(
-    top: Frame,
-    copier: &mut Copier<'_, false>,
-) -> SmallVec<[Frame; SHALLOW_FRAMES]> {
-    let mut shallow = SmallVec::new();
+/// Promotes what the frames that an earlier collection saw hold, and puts barriers among them.
+/// Gives the number of frames above those.
+pub(super) unsafe fn promote_seen(top: Frame, copier: &mut Copier<'_, false>) -> usize {
+    let mut new_frames = None;
     // SAFETY: every frame is waiting.
     unsafe {
         for (depth, frame) in top.downward().enumerate() {
-            if depth < SHALLOW_FRAMES {
-                shallow.push(frame);
-                Scratch::of(frame).inspect(|scratch| scratch.promote(SHALLOW_WORDS, copier));
-            } else {
-                each_fixed(frame, |place| copier.visit(place))
-                    .inspect(|scratch| scratch.promote(0, copier));
-            }
-            let return_word = frame.start().sub(1);
-            if (*return_word).0 & BARRIER != 0 {
-                break;
-            }
-            if depth % SHALLOW_FRAMES == SHALLOW_FRAMES - 1 {
-                (*return_word).0 |= BARRIER;
+            let scratch = match new_frames {
+                None => Scratch::of(frame),
+                Some(_) => each_fixed(frame, |place| copier.visit(place)),
+            };
+            scratch.inspect(|scratch| {
+                scratch.promote(new_frames.map_or(SHALLOW_WORDS, |_| 0), copier)
+            });
+            let return_word = &mut (*frame.start().sub(1)).0;
+            if *return_word & BARRIER != 0 {
+                return new_frames.unwrap_or(depth + 1);
+            } else if *return_word & SEEN != 0 {
+                *return_word |= BARRIER;
+                new_frames.get_or_insert(depth + 1);
+            } else if depth % MARKED_EVERY == MARKED_EVERY - 1 {
+                *return_word |= SEEN;
             }
         }
     }
-    shallow
+    unreachable!("the lowest frame has a barrier")
 }
 
-pub(super) unsafe fn visit_shallow(frame: Frame, copier: &mut Copier<'_, false>) {
-    // SAFETY: the frame is waiting.
+pub(super) unsafe fn visit_new(top: Frame, frames: usize, copier: &mut Copier<'_, false>) {
+    // SAFETY: every frame is waiting.
     unsafe {
-        if let Some(scratch) = each_fixed(frame, |place| copier.visit(place)) {
-            scratch.places(false, scratch.length).for_each(|place| copier.visit(place));
+        for frame in top.downward().take(frames) {
+            if let Some(scratch) = each_fixed(frame, |place| copier.visit(place)) {
+                scratch.places(false, scratch.length).for_each(|place| copier.visit(place));
+            }
         }
     }
 }

@@ -106,7 +106,8 @@ impl Linker<'_> {
                 let position = index.min(u16::MAX.into()) as u16;
                 instr = Instr { a, b, c, miss, flags, position, ..Instr::new(instr.handler, op) };
                 if op == Op::Branch {
-                    let dies = |register| u16::from(!liveness.outlives(instruction, index, register));
+                    let dies =
+                        |register| u16::from(!liveness.outlives(instruction, index, register));
                     instr.a = dies(b) | dies(c) << 1;
                 }
                 forms.rotate_right(1);

@@ -13,7 +13,7 @@ use std::mem::{MaybeUninit, offset_of};
 use super::Exit;
 use crate::bytecode::{Flags, Op};
 use crate::link::{ABSOLUTE, Instr, PACKED};
-use crate::stack::{ADDRESS, BARRIER, UPDATE};
+use crate::stack::{ADDRESS, MARKS, UPDATE};
 use crate::vm::Vm;
 use crate::word::{THUNK_TAG, Word, kind};
 
@@ -318,7 +318,7 @@ impl<const THREADED: bool, Next: Step> Cpu<THREADED, Next> {
     pub unsafe fn give(mut self, value: Word) -> Exit {
         let word = (*self.fp.sub(1)).0;
         if word & UPDATE == 0 {
-            let call = (word & !BARRIER) as *mut Instr;
+            let call = (word & !MARKS) as *mut Instr;
             self.fp = self.fp.sub((*call).frame.into());
             self.set((*call).a, value);
             return self.goto(call.add(1));
@@ -367,7 +367,7 @@ impl<const THREADED: bool, Next: Step> Cpu<THREADED, Next> {
         if word & UPDATE == 0
             && matches!((*((word & ADDRESS) as *const Instr)).op, Op::MarkedCall | Op::TailApply)
         {
-            *self.fp.sub(1) = Word(self.pc as u64 | word & BARRIER);
+            *self.fp.sub(1) = Word(self.pc as u64 | word & MARKS);
             self.pass::<COUNT>(self.fp);
         } else {
             self.push::<COUNT>();
