@@ -26,6 +26,27 @@ unsafe fn sites(top: Frame) -> impl Iterator<Item = *const Instr> {
     }
 }
 
+/// The first [`MOST_SITES`] different instructions, in order, with how often each occurs.
+fn tally(sites: impl Iterator<Item = *const Instr>) -> Vec<(*const Instr, usize)> {
+    let mut counted: Vec<(*const Instr, usize)> = Vec::new();
+    // A runaway recursion has a hundred million frames, nearly all at a few instructions.
+    let (mut places, mut recent) = (HashMap::default(), [(std::ptr::null(), 0); 64]);
+    sites.for_each(|pc| {
+        let (known, place) = &mut recent[pc.addr() / size_of::<Instr>() % 64];
+        if *known != pc {
+            if counted.len() < MOST_SITES {
+                places.entry(pc).or_insert_with(|| {
+                    counted.push((pc, 0));
+                    counted.len() - 1
+                });
+            }
+            (*known, *place) = (pc, places.get(&pc).copied().unwrap_or(MOST_SITES));
+        }
+        counted.get_mut(*place).into_iter().for_each(|(_, count)| *count += 1);
+    });
+    counted
+}
+
 impl Vm {
     /// The innermost place in the user's files below the running primitive.
     pub fn innermost_origin(&self) -> Option<Origin> {
@@ -38,21 +59,8 @@ impl Vm {
         if !error.trace.is_empty() {
             return;
         }
-        let (mut counted, mut places) = (Vec::<(*const Instr, usize)>::new(), HashMap::default());
         // SAFETY: every frame is waiting.
-        for pc in unsafe { sites(self.top_frame()) } {
-            match places.get(&pc) {
-                Some(&place) => counted
-                    .get_mut(place)
-                    .into_iter()
-                    .for_each(|(_, count): &mut (_, usize)| *count += 1),
-                None if counted.len() < MOST_SITES => {
-                    places.insert(pc, counted.len());
-                    counted.push((pc, 1));
-                }
-                None => break,
-            }
-        }
+        let counted = tally(unsafe { sites(self.top_frame()) });
         for (pc, repeats) in counted {
             // SAFETY: the stack keeps the instruction alive.
             let Some(origin) = (unsafe { Origin::of(pc) }) else { continue };

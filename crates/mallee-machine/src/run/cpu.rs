@@ -22,6 +22,22 @@ pub(crate) type Handler = unsafe fn(*mut Instr, *mut Word, *mut Word, *mut Vm) -
 /// Stands for any number of registers above [`PACKED`].
 pub(super) const MANY: usize = PACKED + 1;
 
+/// A loop that the compiler will not unroll. Unrolling only slows the short loops of handlers, and
+/// takes so many registers that they would need a stack frame.
+#[inline(always)]
+pub(super) fn each(indices: std::ops::Range<usize>, mut step: impl FnMut(usize)) {
+    let mut index = indices.start;
+    while index < indices.end {
+        step(index);
+        index += 1;
+        #[cfg(tail_calls)]
+        // SAFETY: there is no instruction here, and the register keeps its value.
+        unsafe {
+            std::arch::asm!("/* {0} */", inout(reg) index, options(nomem, nostack, preserves_flags));
+        }
+    }
+}
+
 /// The work of one instruction, followed by `Next` if it goes on to the instruction after it.
 pub(super) trait Step {
     unsafe fn run<const THREADED: bool, Next: Step>(cpu: Cpu<THREADED, Next>) -> Exit;
@@ -148,6 +164,17 @@ impl<const THREADED: bool, Next: Step> Cpu<THREADED, Next> {
     #[inline(always)]
     pub unsafe fn k(self) -> Word {
         Word(self.instr().k)
+    }
+
+    /// The left and right operands of arithmetic or a comparison.
+    #[inline(always)]
+    pub unsafe fn operands(self) -> [Word; 2] {
+        let other = match self.instr().op {
+            Op::Arithmetic | Op::Branch => self.c(),
+            _ if self.k().is_pointer() => *self.k().address(),
+            _ => self.k(),
+        };
+        if self.instr().flags.has(Flags::SWAPPED) { [other, self.b()] } else { [self.b(), other] }
     }
 
     /// The value of one of the `COUNT` registers that a call or a closure lists.
@@ -278,9 +305,8 @@ impl<const THREADED: bool, Next: Step> Cpu<THREADED, Next> {
             to.add(index).write(from.add(index).read_volatile());
         }
         if header.size_byte() > PACKED {
-            for index in PACKED..Instr::captures(header.code()).max(header.size_byte()) {
-                to.add(index).write(from.add(index).read_volatile());
-            }
+            let size = Instr::captures(header.code()).max(header.size_byte());
+            each(PACKED..size, |index| to.add(index).write(from.add(index).read_volatile()));
         }
     }
 
@@ -343,9 +369,8 @@ impl<const THREADED: bool, Next: Step> Cpu<THREADED, Next> {
     pub unsafe fn pass<const COUNT: usize>(&mut self, frame: *mut Word) {
         if COUNT == MANY {
             let (count, waiting) = (self.count::<COUNT>(), (*self.vm).arguments.as_mut_ptr());
-            (0..count)
-                .for_each(|index| waiting.add(index).write_volatile(self.listed::<COUNT>(index)));
-            (0..count).for_each(|index| frame.add(index).write(waiting.add(index).read_volatile()));
+            each(0..count, |index| waiting.add(index).write_volatile(self.listed::<COUNT>(index)));
+            each(0..count, |index| frame.add(index).write(waiting.add(index).read_volatile()));
         } else {
             let values: [Word; COUNT] = std::array::from_fn(|index| self.listed::<COUNT>(index));
             (0..COUNT).for_each(|index| frame.add(index).write_volatile(values[index]));

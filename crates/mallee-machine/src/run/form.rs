@@ -35,9 +35,10 @@ macro_rules! forms {
 }
 
 forms! {
-    General; Inspect; Skip; Jump; Move; Immediate; Constant; Global; Eval; Resume; Primitive;
+    General; Skip; Jump; Move; Immediate; Constant; Global; Eval; Resume; Primitive;
     Return; ReturnImmediate; ReturnConstant;
     CaseList; CaseAtom; CaseConstructor; Lookup; Cons; List; Object; WithMeta;
+    IfConstant = Operands<false>;
     Head = Part<0>;
     Tail = Part<1>;
     Add = Arithmetic<{ BinaryOp::Add as u8 }>;
@@ -149,7 +150,7 @@ impl Form {
                     .get(comparison(flags))
                     .copied()
                     .filter(|_| is_plain)
-                    .unwrap_or(Inspect)
+                    .unwrap_or(IfConstant)
             }
             Op::BranchBool => by_sense(IfTrue, IfFalse),
             Op::BranchNil => by_sense(IfNil, IfNotNil),

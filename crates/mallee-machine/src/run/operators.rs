@@ -14,76 +14,36 @@ use crate::vm::Vm;
 use crate::word::Word;
 use crate::{Context, Signal, Value, View};
 
-/// Two numbers as floats, if one is a float and the other loses nothing by becoming one.
-fn floats(left: Value<'_>, right: Value<'_>) -> Option<(f64, f64)> {
-    let exact = |int: i64| (int.unsigned_abs() < 1 << 53).then_some(int as f64);
-    match (left.view(), right.view()) {
-        (View::Float(left), View::Float(right)) => Some((left, right)),
-        (View::Float(left), View::Int(right)) => Some((left, exact(right)?)),
-        (View::Int(left), View::Float(right)) => Some((exact(left)?, right)),
-        _ => None,
+/// An equality of standard values that needs no primitive.
+fn equate(op: BinaryOp, left: Value<'_>, right: Value<'_>) -> Option<bool> {
+    if !matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) {
+        return None;
     }
-}
-
-fn compute_floats(op: BinaryOp, (left, right): (f64, f64)) -> Option<f64> {
-    let result = match op {
-        BinaryOp::Add => left + right,
-        BinaryOp::Subtract => left - right,
-        BinaryOp::Multiply => left * right,
-        _ => return None,
-    };
-    result.is_finite().then_some(result)
-}
-
-/// A comparison of the standard scalars that needs no primitive.
-fn compare_scalars(op: BinaryOp, left: Value<'_>, right: Value<'_>) -> Option<bool> {
-    if matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) {
-        if left.0.is_immediate() || right.0.is_immediate() {
-            return Some(compare(op, left.0.0, right.0.0));
-        }
-        if let (Some(left), Some(right)) = (left.as_text(), right.as_text()) {
-            return Some(compare(op, &*left, &*right));
-        }
+    if left.0.is_immediate() || right.0.is_immediate() {
+        return Some(compare(op, left.0.0, right.0.0));
     }
-    floats(left, right)
-        .filter(|(left, right)| left.is_finite() && right.is_finite())
-        .map(|(left, right)| compare(op, left, right))
+    Some(compare(op, &*left.as_text()?, &*right.as_text()?))
 }
 
 /// In each of these `instr` is the one at `pc`, and what it inspects is evaluated.
 impl Vm {
     pub(super) unsafe fn binary(&mut self, instr: &Instr) -> Flow {
         let (op, speculative) = (instr.flags.op(), instr.flags.has(Flags::SPECULATIVE));
-        if self.heap.wants_collection() && !op.is_comparison() {
-            self.collect(HEADROOM)?;
-        }
         // SAFETY: the operands are live, and the linker has checked the instruction's labels.
         unsafe {
             let cpu = Cpu::of(self);
-            let right = match instr.op {
-                Op::Arithmetic | Op::Branch => cpu.c(),
-                _ if cpu.k().is_pointer() => *cpu.k().address(),
-                _ => cpu.k(),
-            };
-            let operands =
-                if instr.flags.has(Flags::SWAPPED) { [right, cpu.b()] } else { [cpu.b(), right] };
+            let operands = cpu.operands();
             let [left, right] = operands.map(|word| Value::new(word.bare()));
             let small = left.0.is_int() && right.0.is_int();
             let standard = instr.miss == 0 || instr.flags.has(Flags::STANDARD);
             if op.is_comparison() {
                 let holds = small.then(|| compare(op, left.0.int(), right.0.int()));
-                if let Some(holds) =
-                    holds.or_else(|| compare_scalars(op, left, right).filter(|_| standard))
+                if let Some(holds) = holds.or_else(|| equate(op, left, right).filter(|_| standard))
                 {
                     return Ok(cpu.jump_if(holds == instr.flags.has(Flags::SENSE)));
                 }
             } else if let Some(result) = small.then(|| compute(op, left.0, right.0)).flatten() {
                 return Ok(cpu.result(result));
-            } else if standard
-                && let Some(result) = floats(left, right).and_then(|both| compute_floats(op, both))
-            {
-                let result = self.heap.float(result);
-                return Ok(Cpu::of(self).result(result));
             }
             if speculative || !standard {
                 return Ok(cpu.miss());

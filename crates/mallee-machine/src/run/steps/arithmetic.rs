@@ -3,9 +3,10 @@
 use mallee_core::BinaryOp;
 
 use super::Inspect;
+use crate::bytecode::Flags;
 use crate::run::Exit;
 use crate::run::cpu::{Cpu, Step, step};
-use crate::word::Word;
+use crate::word::{OBJECT_TAG, Word, kind};
 
 /// An operation on two small integers, unless the result is not one.
 #[inline(always)]
@@ -50,13 +51,53 @@ const fn operation(number: u8) -> BinaryOp {
     BinaryOp::ALL[number as usize]
 }
 
+/// A float, or a small integer that loses nothing by becoming one.
+#[inline(always)]
+unsafe fn float(value: Word) -> Option<f64> {
+    if value.is_int() {
+        return (value.int().unsigned_abs() < 1 << 53).then_some(value.int() as f64);
+    }
+    // SAFETY: the caller passes a live value, and a float has one word of payload.
+    unsafe { value.header_if(kind::FLOAT).map(|_| f64::from_bits(value.field(0).0)) }
+}
+
 step!(
-    /// Evaluates `b` and then `c`, and leaves what they turn out to be to the general case.
-    InspectBoth,
+    /// Evaluates `b`, and then `c` if there are two registers.
+    Operands<BOTH: bool>,
     |cpu| {
-        let register = if cpu.b().is_thunk() { cpu.instr().b } else { cpu.instr().c };
+        let register = if BOTH && !cpu.b().is_thunk() { cpu.instr().c } else { cpu.instr().b };
         let value = cpu.get(register);
-        if value.is_thunk() { cpu.force::<true>(register, value) } else { cpu.exit(Exit::General) }
+        if value.is_thunk() { cpu.force::<true>(register, value) } else { cpu.defer::<Floats>() }
+    }
+);
+
+step!(
+    /// The standard operations on finite floats. The rest is left to the general case.
+    Floats,
+    |cpu| {
+        let ([left, right], flags) = (cpu.operands(), cpu.instr().flags);
+        let is_ours = flags.has(Flags::STANDARD) && !Word(left.0 & right.0).is_int();
+        let (true, Some(left), Some(right)) = (is_ours, float(left), float(right)) else {
+            return cpu.exit(Exit::General);
+        };
+        let result = match flags.op_number() {
+            op if op == BinaryOp::Add as u8 => left + right,
+            op if op == BinaryOp::Multiply as u8 => left * right,
+            op if op == BinaryOp::Subtract as u8 => left - right,
+            op if op >= BinaryOp::Equal as u8 && (left - right).is_finite() => {
+                // For each comparison, a bit for each of less, equal and greater.
+                let orderings = 0o643152 >> (3 * (op - BinaryOp::Equal as u8));
+                let holds = orderings >> (u8::from(left >= right) + u8::from(left > right)) & 1 != 0;
+                return cpu.jump_if(holds == flags.has(Flags::SENSE));
+            }
+            _ => f64::NAN,
+        };
+        if !result.is_finite() {
+            return cpu.exit(Exit::General);
+        }
+        let Some(object) = cpu.allocate(2) else { return cpu.collect(2) };
+        object.cast::<[Word; 2]>().write([Word::sized(kind::FLOAT, 1), Word(result.to_bits())]);
+        cpu.result(Word::pointer(object, OBJECT_TAG))
     }
 );
 
@@ -67,7 +108,7 @@ step!(Arithmetic<OP: u8>, |cpu| {
     {
         return cpu.result(result);
     }
-    cpu.defer::<InspectBoth>()
+    cpu.defer::<Operands<true>>()
 });
 
 step!(ArithmeticConstant<OP: u8>, |cpu| {
@@ -77,7 +118,7 @@ step!(ArithmeticConstant<OP: u8>, |cpu| {
     {
         return cpu.result(result);
     }
-    cpu.defer::<Inspect>()
+    cpu.defer::<Operands<false>>()
 });
 
 step!(
@@ -98,7 +139,7 @@ step!(
 step!(DivideLong, |cpu| {
     let left = cpu.b();
     if !left.is_int() {
-        return cpu.defer::<Inspect>();
+        return cpu.defer::<Operands<false>>();
     }
     let result = match cpu.instr().flags.op_number() {
         op if op == BinaryOp::Divide as u8 => compute(BinaryOp::Divide, left, cpu.k()),
@@ -123,7 +164,7 @@ step!(
         {
             return cpu.jump_if(compare(op, left.0 as i64, right.0 as i64));
         }
-        cpu.defer::<InspectBoth>()
+        cpu.defer::<Operands<true>>()
     }
 );
 
@@ -132,7 +173,7 @@ step!(BranchConstant<OP: u8>, |cpu| {
     if left.is_int() {
         return cpu.jump_if(compare(operation(OP), left.0 as i64, cpu.k().0 as i64));
     }
-    cpu.defer::<Inspect>()
+    cpu.defer::<Operands<false>>()
 });
 
 step!(
@@ -140,7 +181,7 @@ step!(
     BranchSame<SENSE: bool>,
     |cpu| {
         let left = cpu.b();
-        if left.is_thunk() || left.header_if(crate::word::kind::META).is_some() {
+        if left.is_thunk() || left.header_if(kind::META).is_some() {
             return cpu.defer::<Inspect>();
         }
         cpu.jump_if((left == cpu.k()) == SENSE)

@@ -3,7 +3,7 @@
 use crate::bytecode::{Flags, Op};
 use crate::link::{Callee, Instr, PACKED};
 use crate::run::Exit;
-use crate::run::cpu::{Cpu, MANY, Step, step};
+use crate::run::cpu::{Cpu, MANY, Step, each, step};
 use crate::stack::{Activation, trailer};
 use crate::word::{OBJECT_TAG, THUNK_TAG, Word, kind};
 
@@ -99,13 +99,14 @@ step!(
             _ => cpu.pass::<COUNT>(cpu.fp),
         }
         let shift = |by: usize| {
-            (0..count).rev().for_each(|index| cpu.fp.add(index + by).write(cpu.fp.add(index).read_volatile()));
+            let last = cpu.fp.add(count - 1);
+            each(0..count, |back| *last.add(by).sub(back) = *last.sub(back));
         };
         if let Some(partial) = function.header_if(kind::PARTIAL) {
             let (held, closure) = (partial.extra() as usize - 1, function.field(0).untagged(OBJECT_TAG));
             if Instr::arity((*closure).code()) == held + count {
                 shift(held);
-                (0..held).for_each(|index| cpu.fp.add(index).write_volatile(function.field(1 + index)));
+                each(0..held, |index| cpu.fp.add(index).write_volatile(function.field(1 + index)));
                 cpu.unpack(closure, *closure, held + count);
                 return cpu.enter::<true>((*closure).code());
             }

@@ -2,7 +2,7 @@
 
 use super::Inspect;
 use crate::run::Exit;
-use crate::run::cpu::{Cpu, Step, step};
+use crate::run::cpu::{Cpu, Step, each, step};
 use crate::shape::PROBED;
 use crate::word::{CONS_TAG, OBJECT_TAG, THUNK_TAG, Word, kind};
 
@@ -51,7 +51,7 @@ step!(CaseConstructor, |cpu| {
         return if header.kind() == kind::META { cpu.exit(Exit::General) } else { cpu.jump() };
     }
     let first = cpu.fp.add(cpu.instr().a.into());
-    (0..cpu.instr().c.into()).for_each(|index| first.add(index).write_volatile(value.field(index)));
+    each(0..cpu.instr().c.into(), |index| first.add(index).write_volatile(value.field(index)));
     cpu.next()
 });
 
@@ -94,11 +94,11 @@ step!(Cons, |cpu| {
 step!(List, |cpu| {
     let items = usize::from(cpu.instr().c) - 1;
     let Some(cells) = cpu.allocate(2 * items) else { return cpu.collect(2 * items) };
-    for index in 0..items {
+    each(0..items, |index| {
         let cell = cells.add(2 * index);
         cell.write_volatile(cpu.operand(index));
         *cell.add(1) = Word::pointer(cell.add(2), CONS_TAG);
-    }
+    });
     *cells.add(2 * items - 1) = cpu.operand(items);
     cpu.result(Word::pointer(cells, CONS_TAG))
 });
@@ -107,7 +107,7 @@ step!(Object, |cpu| {
     let size = usize::from(cpu.instr().c);
     let Some(object) = cpu.allocate(1 + size) else { return cpu.collect(1 + size) };
     *object = Word(cpu.instr().x);
-    (0..size).for_each(|index| object.add(1 + index).write_volatile(cpu.operand(index)));
+    each(0..size, |index| object.add(1 + index).write_volatile(cpu.operand(index)));
     cpu.result(Word::pointer(object, OBJECT_TAG))
 });
 
