@@ -165,7 +165,7 @@ fn the_manuals_leak_and_its_cure_are_real() {
     let example = root().join("examples/leak.eu");
     let [leaky, lean] = ["leaky", "main"].map(|target| {
         let counts = statistics(&folder(), &[example.to_str().unwrap(), "-t", target]);
-        count(&counts, "peak_live_bytes")
+        count(&counts, "peak_live_heap_bytes")
     });
     assert!(leaky > 1 << 20 && lean < 64 << 10, "{leaky} and {lean}");
 }
