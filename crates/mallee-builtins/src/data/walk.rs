@@ -90,7 +90,9 @@ impl<W: DerefMut<Target: Writer>> Walk<W> {
                 None => self.next_item(cx)?,
             }
             self.values += 1;
-            if self.values % ROUND as u64 == 0 || self.writer.output().len() >= self.pause_at {
+            if self.values.is_multiple_of(ROUND as u64)
+                || self.writer.output().len() >= self.pause_at
+            {
                 self.pause(cx, drain)?;
             }
         }
