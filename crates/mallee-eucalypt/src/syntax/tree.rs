@@ -17,6 +17,8 @@ mod grammar {
 
 /// pest keeps every token until it is done, so it is given about this much text at a time.
 const WINDOW: usize = 8 << 10;
+/// The grammar looks at fewer bytes than this beyond a token to find its end.
+const LOOKAHEAD: usize = 16;
 
 impl<'a> Reader<'a> {
     /// The terms of the whole file.
@@ -68,20 +70,20 @@ struct Tree<'r, 'a> {
 }
 
 impl<'a> Tree<'_, 'a> {
-    /// Adds the tokens of the whole lines that cover `size` bytes, and says where to go on from.
+    /// Adds the tokens that lie well within `size` bytes, and says where to go on from.
     fn add_window(&mut self, start: usize, size: usize) -> Result<usize> {
-        let beyond = self.text.as_bytes().get(start + size..).unwrap_or_default();
-        let line_end = beyond.iter().position(|&byte| byte == b'\n');
-        let end = line_end.map_or(self.text.len(), |length| start + size + length + 1);
+        let end = self.text.ceil_char_boundary(start + size);
+        let (is_last, mut done) = (end == self.text.len(), start);
         let mut parsed = Grammar::parse(Rule::tokens, &self.text[start..end])
             .map_err(|error| self.reader.error(self.place, error.variant.message()))?;
         for token in parsed.next().into_iter().flat_map(|tokens| tokens.into_inner()) {
             let (rule, span) = (token.as_rule(), token.as_span());
-            // A string may run on past the window.
-            if rule == Rule::stray && end < self.text.len() {
-                return Ok(start + span.start());
-            }
             let range = start + span.start()..start + span.end();
+            // A string may run on past the window, and any token near its end may be cut short.
+            if !is_last && (rule == Rule::stray || range.end + LOOKAHEAD > end) {
+                break;
+            }
+            done = range.end;
             match (rule, span.as_str().as_bytes()) {
                 (Rule::plain, [b'a'..=b'z', .., b' ']) => {
                     self.add(Rule::name, range.start..range.end - 1)
@@ -93,7 +95,7 @@ impl<'a> Tree<'_, 'a> {
                 _ => self.add(rule, range),
             }?;
         }
-        Ok(end)
+        Ok(if is_last { end } else { done })
     }
 
     fn span(&self, range: Range<usize>) -> Span {
