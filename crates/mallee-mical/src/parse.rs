@@ -12,9 +12,22 @@ pub(crate) type Pair<'s> = pest::iterators::Pair<'s, Rule>;
 
 /// The lines of `file` that are not blank or comments.
 pub(crate) fn lines(file: &SourceFile) -> Result<Pairs<'_, Rule>, Diagnostic> {
+    refuse_cr_line_ends(file)?;
     Grammar::parse(Rule::file, &file.text).map_err(|error| {
         Diagnostic::new(ErrorKind::Syntax, error.variant.message()).at(file.locate(0..0))
     })
+}
+
+/// A lone CR is an ordinary character, so a file saved with them would pass for one long line.
+fn refuse_cr_line_ends(file: &SourceFile) -> Result<(), Diagnostic> {
+    if file.text.contains('\n') {
+        return Ok(());
+    }
+    let mut returns = file.text.match_indices('\r');
+    let (Some((first, _)), Some(_)) = (returns.next(), returns.next()) else { return Ok(()) };
+    Err(Diagnostic::new(ErrorKind::Syntax, "the lines end in CR alone")
+        .at(file.locate(first..first + 1))
+        .note("save the file with LF or CRLF line ends".to_owned()))
 }
 
 pub(crate) fn range(pair: &Pair) -> std::ops::Range<usize> {
