@@ -6,6 +6,7 @@ mod batch;
 mod cases;
 mod command_line;
 mod documents;
+mod limits;
 mod observing;
 #[cfg(unix)]
 mod output;
