@@ -13,6 +13,9 @@ mod world;
 
 use std::process::ExitCode;
 
+#[global_allocator]
+static ALLOCATOR: mallee::HugePages = mallee::HugePages;
+
 fn main() -> ExitCode {
     let command = arguments::parse();
     let outcome = commands::perform(&command);

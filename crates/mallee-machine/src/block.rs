@@ -1,6 +1,6 @@
 //! Symbols, shapes and blocks as primitives and hosts see them.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::marker::PhantomData;
 
 use crate::Value;
@@ -68,17 +68,17 @@ impl<'h> Shape<'h> {
     /// The one `T` that is kept with this shape and freed with it, such as its escaped keys.
     #[inline]
     pub fn memo<T: Any>(self, make: impl FnOnce() -> T) -> &'h T {
-        let find = || {
-            let memos = self.0.memos.borrow();
-            let memo: *const T = memos.iter().find_map(|memo| memo.downcast_ref::<T>())?;
-            // SAFETY: a memo is boxed and never removed, and the shape lasts for `'h`.
-            Some(unsafe { &*memo })
-        };
-        find().unwrap_or_else(|| {
-            let memo = Box::new(make());
-            self.0.memos.borrow_mut().push(memo);
-            find().expect("the memo was just added")
-        })
+        let mut memos = &self.0.memos;
+        while let Some((kind, memo, others)) = memos.0.get() {
+            if *kind == TypeId::of::<T>() {
+                // SAFETY: a memo is stored with its own type.
+                return unsafe { &*std::ptr::from_ref(&**memo).cast() };
+            }
+            memos = others;
+        }
+        let (_, memo, _) =
+            memos.0.get_or_init(|| (TypeId::of::<T>(), Box::new(make()), Box::default()));
+        memo.downcast_ref().expect("the memo was just added")
     }
 }
 

@@ -28,6 +28,7 @@
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("mallee needs a 64-bit target");
 
+mod allocator;
 mod block;
 pub mod bytecode;
 mod collect;
@@ -48,6 +49,7 @@ mod value;
 mod vm;
 mod word;
 
+pub use allocator::HugePages;
 pub use block::{Block, Fields, Shape, Symbol};
 pub use bytecode::Module;
 pub use config::{Census, Config, Cost, Holding, Limits, Natives, Observe, Progress, Statistics};

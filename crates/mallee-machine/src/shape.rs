@@ -2,8 +2,8 @@
 //!
 //! A shape stays at one address until a major collection finds it unused.
 
-use std::any::Any;
-use std::cell::{Cell, RefCell};
+use std::any::{Any, TypeId};
+use std::cell::{Cell, OnceCell};
 use std::hash::BuildHasher;
 
 use foldhash::HashMap;
@@ -20,6 +20,10 @@ pub(crate) const PROBED: usize = 16;
 const LONGEST_INTERNED: usize = 256;
 const NO_KEY: u32 = u32::MAX;
 
+/// What primitives keep with a shape: a value of one type, and those of any others.
+#[derive(Default)]
+pub(crate) struct Memos(pub OnceCell<(TypeId, Box<dyn Any>, Box<Memos>)>);
+
 #[repr(C)]
 pub(crate) struct ShapeData {
     /// The first keys, without repeats, padded with a number that is no symbol.
@@ -30,7 +34,7 @@ pub(crate) struct ShapeData {
     pub repeats: bool,
     pub marked: Cell<bool>,
     pub id: u64,
-    pub memos: RefCell<Vec<Box<dyn Any>>>,
+    pub memos: Memos,
 }
 
 impl ShapeData {
@@ -53,15 +57,7 @@ impl ShapeData {
                 }
             }
         }
-        Self {
-            probe,
-            keys,
-            index,
-            repeats,
-            marked: Cell::new(false),
-            id,
-            memos: RefCell::default(),
-        }
+        Self { probe, keys, index, repeats, marked: Cell::new(false), id, memos: Memos::default() }
     }
 
     #[inline(always)]

@@ -54,6 +54,9 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
+#[doc(inline)]
+pub use mallee_machine::HugePages;
+
 pub use self::cancel::CancelToken;
 pub use self::engine::{Engine, EngineBuilder, Evaluation};
 pub use self::error::{Error, ErrorKind, Frame, Location, Result, Warning};

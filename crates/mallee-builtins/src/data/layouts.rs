@@ -1,6 +1,6 @@
 //! Each shape's keys, spelt and sorted once for each format and kept with the shape.
 
-use std::cell::RefCell;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use mallee_core::{Diagnostic, ErrorKind, Number};
@@ -9,22 +9,24 @@ use mallee_machine::{Context, Shape, Symbol, View};
 
 use super::DateTime;
 
+/// A shape's layout in one style, and those in any others. There is rarely a second.
 #[derive(Default)]
-struct Layouts(RefCell<Vec<(KeyStyle, Rc<Layout>)>>);
+struct Layouts(OnceCell<(KeyStyle, Rc<Layout>, Box<Layouts>)>);
 
 #[inline]
 pub fn layout<'h>(
     cx: &Context<'h>,
     shape: Shape<'h>,
     style: KeyStyle,
-) -> Result<Rc<Layout>, Diagnostic> {
-    let mut known = shape.memo(Layouts::default).0.borrow_mut();
-    if let Some((_, layout)) = known.iter().find(|(known, _)| *known == style) {
-        return Ok(Rc::clone(layout));
+) -> Result<&'h Rc<Layout>, Diagnostic> {
+    let mut known = shape.memo(Layouts::default);
+    loop {
+        match known.0.get() {
+            Some((other, layout, _)) if *other == style => return Ok(layout),
+            Some((.., others)) => known = others,
+            None => _ = known.0.set((style, Rc::new(lay_out(cx, shape, style)?), Box::default())),
+        }
     }
-    let layout = Rc::new(lay_out(cx, shape, style)?);
-    known.push((style, Rc::clone(&layout)));
-    Ok(layout)
 }
 
 #[inline(never)]

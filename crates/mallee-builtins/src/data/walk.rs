@@ -7,15 +7,16 @@
 //! Each turn forces all that it needs before it changes anything. So after a `Signal::Need` the
 //! walk simply takes the same turn again.
 
+mod sprint;
+
 use std::fmt::Write as _;
 use std::ops::DerefMut;
 use std::rc::Rc;
 
 use mallee_core::{Diagnostic, ErrorKind, Number};
 use mallee_formats::{Layout, Scalar, Writer};
-use mallee_machine::{Block, Context, Origin, Outcome, Signal, Text, Value, View};
+use mallee_machine::{Context, Origin, Outcome, Signal, Text, Value, View};
 
-use super::layouts::layout;
 use super::marks::{self, Visibility};
 use super::{DateTime, RenderOptions};
 
@@ -59,6 +60,8 @@ pub struct Walk<W> {
     bytes_drained: u64,
     /// The length of output at which to pause.
     pause_at: usize,
+    /// And the number of values.
+    pause_values: u64,
 }
 
 impl<W: DerefMut<Target: Writer>> Walk<W> {
@@ -72,6 +75,7 @@ impl<W: DerefMut<Target: Writer>> Walk<W> {
             values: 0,
             bytes_drained: 0,
             pause_at: CHUNK,
+            pause_values: ROUND as u64,
         }
     }
 
@@ -90,9 +94,7 @@ impl<W: DerefMut<Target: Writer>> Walk<W> {
                 None => self.next_item(cx)?,
             }
             self.values += 1;
-            if self.values.is_multiple_of(ROUND as u64)
-                || self.writer.output().len() >= self.pause_at
-            {
+            if self.values >= self.pause_values || self.writer.output().len() >= self.pause_at {
                 self.pause(cx, drain)?;
             }
         }
@@ -238,34 +240,10 @@ impl<W: DerefMut<Target: Writer>> Walk<W> {
         match ready.bare.view() {
             View::Text(text) => writer.scalar(Scalar::Text(&text)),
             View::Int(value) => writer.scalar(Scalar::Number(Number::Int(value))),
-            View::Block(block) => return self.open_block(cx, block),
-            View::Nil | View::Cons(..) => return self.open_list(cx, ready.bare),
+            View::Block(_) | View::Nil | View::Cons(..) => return self.sprint(cx, ready.bare),
             _ => write_rarer_scalar(cx, writer, ready.bare),
         }?;
         self.advance();
-        Ok(())
-    }
-
-    fn open_list<'h>(&mut self, cx: &Context<'h>, list: Value<'h>) -> Result<(), Diagnostic> {
-        self.writer.open_list()?;
-        cx.push(list);
-        self.enter(None)
-    }
-
-    fn open_block<'h>(&mut self, cx: &Context<'h>, block: Block<'h>) -> Result<(), Diagnostic> {
-        self.writer.open_block()?;
-        let fields = cx.fields(block);
-        let layout = layout(cx, fields.shape, self.writer.key_style())?;
-        layout.places().rev().for_each(|place| cx.push(fields.values[place]));
-        self.enter(Some(layout))
-    }
-
-    #[inline(always)]
-    fn enter(&mut self, layout: Option<Rc<Layout>>) -> Result<(), Diagnostic> {
-        if self.frames.len() >= self.options.max_depth {
-            return Err(too_deep(self.options.max_depth));
-        }
-        self.frames.push(Frame { layout, index: 0, origin: None });
         Ok(())
     }
 
@@ -279,7 +257,7 @@ impl<W: DerefMut<Target: Writer>> Walk<W> {
             drain(output)?;
             self.bytes_drained += (before - output.len()) as u64;
         }
-        self.pause_at = output.len() + CHUNK;
+        (self.pause_at, self.pause_values) = (output.len() + CHUNK, self.values + ROUND as u64);
         cx.reserve(output.len() + self.writer.held())?;
         cx.tick(ROUND)?;
         if cx.wants_collection() { Err(Signal::Yield) } else { Ok(()) }

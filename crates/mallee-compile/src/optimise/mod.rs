@@ -18,6 +18,7 @@ mod strictness;
 pub(crate) mod tree;
 mod unfolding;
 mod unroll;
+mod unwrap;
 mod var_map;
 
 use foldhash::HashMap;
@@ -149,7 +150,7 @@ impl<'c, 'a> Optimiser<'c, 'a> {
 
     /// Gives `expr` simplified, hoisted and analysed.
     fn simplify(&mut self, expr: Expr<'a>) -> Expr<'a> {
-        let expr = self.analyse(expr);
+        let expr = self.analyse(unwrap::unwrap(self.context.core, expr));
         let fuel = FUEL + FUEL_PER_NODE * self.simplifier.occurrences.size();
         self.simplifier.refuel(fuel);
         let mut expr = self.rounds(expr, MOST_ROUNDS);

@@ -157,6 +157,14 @@ impl Layout {
         self.fields.iter().map(|field| field.place)
     }
 
+    /// For each field, its place among the keys that were given, and its key.
+    #[inline]
+    pub fn fields(&self) -> impl Iterator<Item = (usize, Key<'_>)> {
+        let key =
+            |field: &Field| Key { padded: &self.spellings[field.start..], length: field.length };
+        self.fields.iter().map(move |field| (field.place, key(field)))
+    }
+
     /// The key of the field that is written at `index`, if there are that many.
     #[inline]
     pub fn key(&self, index: usize) -> Option<Key<'_>> {

@@ -9,7 +9,7 @@ mod old;
 mod pages;
 
 pub(crate) use old::{LARGE, OldSpace, Run};
-pub(crate) use pages::Pages;
+pub(crate) use pages::{HUGE_PAGE, Pages};
 
 use crate::Foreign;
 use crate::word::Word;

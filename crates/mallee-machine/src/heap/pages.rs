@@ -5,7 +5,7 @@ use std::alloc::{self, Layout};
 
 use crate::word::Word;
 
-const HUGE_PAGE: usize = 2 << 20;
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
 /// Small objects are copied as four words whatever their size, which may pass the last of them.
 const OVERREAD: usize = 4;
 
