@@ -14,7 +14,7 @@ mod world;
 use std::process::ExitCode;
 
 #[global_allocator]
-static ALLOCATOR: mallee::HugePages = mallee::HugePages;
+static ALLOCATOR: mallee::Allocator = mallee::Allocator;
 
 fn main() -> ExitCode {
     let command = arguments::parse();

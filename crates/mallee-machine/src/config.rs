@@ -26,7 +26,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { heap: 1536 << 20, stack: 1 << 30, steps: u64::MAX }
+        Self { heap: 1 << 30, stack: 1 << 30, steps: u64::MAX }
     }
 }
 

@@ -62,6 +62,55 @@ impl Index {
     }
 }
 
+/// Where each key of a big shape is.
+pub(crate) enum Places {
+    Hashed(Index),
+    /// Keys that were interned together have close numbers, and a plain table of those is smaller.
+    Dense {
+        lowest: u32,
+        places: Box<[u32]>,
+    },
+}
+
+impl Places {
+    /// Empty, with room for these keys.
+    pub fn with_room(keys: &[u32]) -> Self {
+        let (lowest, highest) =
+            keys.iter().fold((u32::MAX, 0), |(low, high), &key| (low.min(key), high.max(key)));
+        match highest.saturating_sub(lowest) as usize {
+            range if range < 4 * keys.len() => {
+                Self::Dense { lowest, places: vec![EMPTY[1]; range + 1].into() }
+            }
+            _ => Self::Hashed(Index::with_room(keys.len())),
+        }
+    }
+
+    #[inline(always)]
+    pub fn find(&self, key: u32) -> Option<u32> {
+        match self {
+            Self::Hashed(index) => index.find(key, |_| true),
+            Self::Dense { lowest, places } => places
+                .get(key.wrapping_sub(*lowest) as usize)
+                .copied()
+                .filter(|&place| place != EMPTY[1]),
+        }
+    }
+
+    pub fn insert(&mut self, key: u32, place: u32) {
+        match self {
+            Self::Hashed(index) => index.insert(key, place),
+            Self::Dense { lowest, places } => places[(key - *lowest) as usize] = place,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Hashed(index) => index.bytes(),
+            Self::Dense { places, .. } => 4 * places.len(),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Index;

@@ -49,7 +49,7 @@ mod value;
 mod vm;
 mod word;
 
-pub use allocator::HugePages;
+pub use allocator::Allocator;
 pub use block::{Block, Fields, Shape, Symbol};
 pub use bytecode::Module;
 pub use config::{Census, Config, Cost, Holding, Limits, Natives, Observe, Progress, Statistics};

@@ -11,7 +11,7 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use crate::heap::Heap;
-use crate::index::Index;
+use crate::index::{Index, Places};
 use crate::word::{Word, kind};
 
 /// How many keys a lookup site can check without a search.
@@ -30,7 +30,7 @@ pub(crate) struct ShapeData {
     pub probe: [u32; PROBED],
     keys: Box<[u32]>,
     /// The place of each key, if there are more than fit the probe.
-    index: Index,
+    index: Places,
     pub repeats: bool,
     pub marked: Cell<bool>,
     pub id: u64,
@@ -47,11 +47,11 @@ impl ShapeData {
                 probe[place] = *key;
             }
         }
-        let mut index = Index::default();
+        let mut index = Places::Hashed(Index::default());
         if keys.len() > PROBED {
-            index = Index::with_room(keys.len());
+            index = Places::with_room(&keys);
             for (place, &key) in (0..).zip(&keys) {
-                match index.find(key, |_| true) {
+                match index.find(key) {
                     Some(_) => repeats = true,
                     None => index.insert(key, place),
                 }
@@ -76,7 +76,7 @@ impl ShapeData {
         if self.keys.len() <= PROBED {
             return self.keys.iter().position(|&other| other == key);
         }
-        self.index.find(key, |_| true).map(|place| place as usize)
+        self.index.find(key).map(|place| place as usize)
     }
 
     fn bytes(&self) -> usize {

@@ -115,6 +115,23 @@ impl Frame {
         unsafe { self.registers.sub(self.scratch_length()) }
     }
 
+    /// As [`Frame::downward`], with each run of calls from one instruction given as its lowest frame
+    /// and its length. That makes short work of a runaway recursion.
+    pub unsafe fn runs(self) -> impl Iterator<Item = (Self, usize)> {
+        // SAFETY: the caller's promise. A frame with the return word of the one above it is
+        // followed by another of the same size.
+        std::iter::successors(Some((self, 1)), |&(above, _)| unsafe {
+            let (mut frame, mut length) = (Self::below(above.start())?, 1);
+            if frame.thunk.is_none() && frame.scratch_length() == 0 {
+                let size = usize::from((*frame.pc).frame);
+                while (*frame.registers.sub(1)).0 & !MARKS == frame.pc as u64 {
+                    (frame.registers, length) = (frame.registers.sub(size), length + 1);
+                }
+            }
+            Some((frame, length))
+        })
+    }
+
     /// This frame and all those below it.
     pub unsafe fn downward(self) -> impl Iterator<Item = Self> {
         // SAFETY: the caller's promise.

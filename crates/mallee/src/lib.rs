@@ -55,7 +55,7 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 #[doc(inline)]
-pub use mallee_machine::HugePages;
+pub use mallee_machine::Allocator;
 
 pub use self::cancel::CancelToken;
 pub use self::engine::{Engine, EngineBuilder, Evaluation};

@@ -40,7 +40,7 @@ pub struct EngineOptions {
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     error_format: ErrorFormat,
 
-    /// The most live data [default: 1536]
+    /// The most live data [default: 1024]
     #[arg(long, value_name = "MIB", help_heading = LIMITS)]
     heap_limit_mib: Option<u64>,
     /// The most stack [default: 1024]

@@ -87,7 +87,9 @@ impl<'a> Lowerer<'_, 'a> {
         let mut format = None;
         if let Some(file) = request.expression {
             let module = self.in_file(file, false, |this| this.source(true))?;
-            result = self.expose(None, &module);
+            // Nothing can refer to the expression, so it need not be a definition.
+            let own = self.shared.definitions.pop_if(|last| last.var == module.whole);
+            result = own.map_or_else(|| self.expose(None, &module), |own| own.value);
         } else if let Some((target, var)) =
             choose(&targets, request.target, request.whole || is_collecting)?
         {
@@ -157,8 +159,12 @@ impl<'a> Lowerer<'_, 'a> {
     /// Checks the versions that the files require, and then runs `result` if it is an action.
     fn entry_point(&self, mut result: Expr<'a>) -> Expr<'a> {
         let core = self.core;
+        let value = match (result.kind, self.shared.definitions.last()) {
+            (Kind::Var(var), Some(last)) if last.var == var => last.value,
+            _ => result,
+        };
         let is_data = matches!(
-            result.kind,
+            value.kind,
             Kind::Literal(_)
                 | Kind::Binary { .. }
                 | Kind::Block(_)

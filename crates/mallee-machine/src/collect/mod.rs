@@ -197,9 +197,9 @@ impl Vm {
         let heap = &mut self.heap;
         heap.old.adopt_marked(previous);
         let live = heap.bytes();
-        let generous =
-            FIRST_THRESHOLD.max(live * if live < 64 << 20 { 3 } else { 2 } + stack_bytes);
-        heap.threshold = generous.min(heap.most_bytes).max(live + live / 8);
+        // A little past the limit, so that a heap that only grows is found to have passed it.
+        let latest = heap.most_bytes.saturating_add(heap.most_bytes / 16).max(live + live / 8);
+        heap.threshold = FIRST_THRESHOLD.max(3 * live + stack_bytes).min(latest);
         heap.old.trim((heap.threshold - live) / 8 + 2 * heap.nursery_words);
         Some(())
     }

@@ -16,22 +16,23 @@ const LONGEST_TRACE: usize = 24;
 const MOST_SITES: usize = 512;
 
 /// The instruction that each frame waits at, after the start of the thunk that it waits for.
-unsafe fn sites(top: Frame) -> impl Iterator<Item = *const Instr> {
+/// Each comes with the number of times in a row.
+unsafe fn sites(top: Frame) -> impl Iterator<Item = (*const Instr, usize)> {
     // SAFETY: the frames are waiting, and a thunk that one waits for is a black hole.
     unsafe {
-        top.downward().flat_map(|frame| {
+        top.runs().flat_map(|(frame, length)| {
             let thunk = frame.thunk.map(|place| (*(*place).address()).code().sub(1));
-            thunk.into_iter().chain([frame.pc]).map(<*mut Instr>::cast_const)
+            thunk.into_iter().chain([frame.pc]).map(move |pc| (pc.cast_const(), length))
         })
     }
 }
 
 /// The first [`MOST_SITES`] different instructions, in order, with how often each occurs.
-fn tally(sites: impl Iterator<Item = *const Instr>) -> Vec<(*const Instr, usize)> {
+fn tally(sites: impl Iterator<Item = (*const Instr, usize)>) -> Vec<(*const Instr, usize)> {
     let mut counted: Vec<(*const Instr, usize)> = Vec::new();
     // A runaway recursion has a hundred million frames, nearly all at a few instructions.
     let (mut places, mut recent) = (HashMap::default(), [(std::ptr::null(), 0); 64]);
-    sites.for_each(|pc| {
+    sites.for_each(|(pc, times)| {
         let (known, place) = &mut recent[pc.addr() / size_of::<Instr>() % 64];
         if *known != pc {
             if counted.len() < MOST_SITES {
@@ -42,7 +43,7 @@ fn tally(sites: impl Iterator<Item = *const Instr>) -> Vec<(*const Instr, usize)
             }
             (*known, *place) = (pc, places.get(&pc).copied().unwrap_or(MOST_SITES));
         }
-        counted.get_mut(*place).into_iter().for_each(|(_, count)| *count += 1);
+        counted.get_mut(*place).into_iter().for_each(|(_, count)| *count += times);
     });
     counted
 }
@@ -51,7 +52,7 @@ impl Vm {
     /// The innermost place in the user's files below the running primitive.
     pub fn innermost_origin(&self) -> Option<Origin> {
         // SAFETY: the frames below a primitive's are waiting.
-        unsafe { sites(Frame::below(self.fp)?).find_map(|pc| Origin::of(pc)) }
+        unsafe { sites(Frame::below(self.fp)?).find_map(|(pc, _)| Origin::of(pc)) }
     }
 
     /// Adds the position and the trace to an error that has just stopped the top frame.

@@ -66,7 +66,7 @@ impl Vm {
             // SAFETY: every frame is waiting, and a thunk that one waits for is a black hole.
             unsafe {
                 let (mut top, mut lowest) = (self.top_frame(), self.top_frame());
-                for frame in top.downward() {
+                for (frame, _) in top.runs() {
                     if let Some(thunk) = frame.thunk.map(|place| (*place).address()) {
                         let first = match keep_error {
                             false => self.freeze(top, lowest.start()),
