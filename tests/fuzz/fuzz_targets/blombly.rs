@@ -1,0 +1,5 @@
+//! Compiles Blombly and runs it under limits.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| mallee_fuzz::run("main.bb", bytes));
