@@ -153,7 +153,7 @@ impl<'a, 'b, B: Build> Composer<'a, 'b, B> {
             Some(tag) => self.tagged_scalar(tag, text, range)?,
             None if !is_plain => self.assembler.builder.scalar(Scalar::Text(text)),
             None if text.is_empty() && self.open.is_empty() => {
-                self.has_empty_document = true;
+                self.empty_document();
                 return Ok(());
             }
             None => resolve::plain(self.input, text, range, self.assembler.builder)?,
@@ -253,6 +253,10 @@ impl<'a, 'b, B: Build> Composer<'a, 'b, B> {
             self.anchors.insert(anchor, Anchored { value, content, size, height });
         }
         Ok(())
+    }
+
+    pub fn empty_document(&mut self) {
+        self.has_empty_document = true;
     }
 
     /// The one document that is not empty, or a list of them. Only empty ones are null, and

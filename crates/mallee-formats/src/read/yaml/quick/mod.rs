@@ -154,7 +154,9 @@ impl<'a, B: Build> Parser<'_, 'a, '_, B> {
                 self.cursor.finish_line()?;
                 self.anchors.clear();
             }
-            if self.cursor.indent != OUTSIDE && !self.block_collection(Properties::default())? {
+            if self.cursor.indent == OUTSIDE {
+                self.composer.empty_document();
+            } else if !self.block_collection(Properties::default())? {
                 self.leaf(OUTSIDE, Properties::default())?;
             }
             require(self.cursor.indent == OUTSIDE)?;
