@@ -169,6 +169,8 @@ fn a_failed_allocation_is_an_error() {
     for program in [
         "` :suppress  xs: ints-from(0)  n: (xs count) + (xs head)",
         "down(n): 1 + down(n + 1)  n: down(0)",
+        // This one fails in Rust's allocator, not in the machine's.
+        "x: render-as(:json, ints-from(0))",
     ] {
         let folder = Folder::with(&[("main.eu", program)]);
         folder.shell("ulimit -d 60000; mallee main.eu").refusal(&["memory"]);
