@@ -132,7 +132,7 @@ fn deep_values_compare_merge_and_are_collected() {
 #[test]
 fn ten_million_frames_fit_the_default_stack() {
     let program = "down(n): if(n = 0, 0, 1 + down(n - 1))  depth: down(10000000)";
-    assert_eq!(run("main.eu", program, &["-x", "text"]).success(), "10000000\n");
+    assert_eq!(run("main.eu", program, &["-e", "depth", "-j"]).success(), "10000000\n");
 }
 
 #[test]

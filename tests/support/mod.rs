@@ -87,10 +87,21 @@ pub fn shell_in(folder: &Path, script: &str) -> Finished {
 }
 
 pub fn command_in(folder: &Path, program: &str) -> Command {
+    heed_interrupts();
     let mut command = Command::new(program);
     command.current_dir(folder).env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
+}
+
+/// A shell's background job ignores Ctrl-C, and so would its children. A handler is not inherited.
+fn heed_interrupts() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        let always = std::sync::Arc::new(true.into());
+        signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always)
+            .unwrap();
+    });
 }
 
 /// What a run left behind.
