@@ -93,6 +93,7 @@ fn long_chains_are_not_nesting() {
     for (name, text) in [
         ("sum.eu", format!("0{}", chain(" + 1"))),
         ("pipeline.eu", format!("0{}", chain(" inc"))),
+        ("append.eu", format!("([]{}) sum", chain(" ++ [1]"))),
         ("list.eu", format!("[{}] sum", chain("1, "))),
         ("declarations.eu", format!("{{ f(a0): {{ {declarations} }}.a20000 }}.f(0)")),
         ("sum.pinafore", format!("0{}", chain(" + 1"))),

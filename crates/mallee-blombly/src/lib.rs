@@ -15,6 +15,9 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+// The generated parser names this crate.
+extern crate alloc;
+
 mod effects;
 mod library;
 mod lower;

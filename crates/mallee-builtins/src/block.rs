@@ -70,13 +70,18 @@ pub(crate) fn from_pairs<'h>(cx: &Context<'h>) -> Outcome<'h> {
     if cx.depth() == 0 {
         cx.push(cx.arg(0));
     }
-    loop {
+    if cx.depth() > 1 {
         settle::above(cx, 1)?;
-        let Some((pair, later)) = cx.slot(0).bare().as_cons() else { break };
-        let key = cx.eval(split_pair(cx, pair)?.0)?;
-        cx.set_slot(0, later);
+    }
+    let mut rest = cx.slot(0);
+    while let Some((pair, later)) = rest.bare().as_cons() {
+        let key = split_pair(cx, pair).and_then(|(key, _)| cx.eval(key));
+        let key = key.inspect_err(|_| cx.set_slot(0, rest))?;
+        rest = later;
         if settle::has_parts(key) {
+            cx.set_slot(0, rest);
             cx.push(key);
+            settle::above(cx, 1)?;
         }
     }
     let (mut keys, mut values) = (Few::new(), Few::new());

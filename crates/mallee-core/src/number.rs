@@ -53,6 +53,20 @@ impl fmt::Display for Number {
     }
 }
 
+/// The digits of a natural number that has at most eight, padded with zero bytes, and their count.
+#[inline(always)]
+pub fn short_decimal(value: i64) -> Option<([u8; 8], usize)> {
+    let value = u64::try_from(value).ok().filter(|&value| value < 100_000_000)?;
+    // Each step halves every group of digits at once. The multiplications divide by 100 and by 10.
+    let fours = (value / 10_000) | (value % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x7f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
+    let digits = tens | (twos - 10 * tens) << 8;
+    let zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+    Some((((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes(), 8 - zeros))
+}
+
 /// The length of the JSON number that `bytes` begins with, and whether it is an integer.
 pub fn json_syntax(bytes: &[u8]) -> Option<(usize, bool)> {
     let digits_from = |start: usize| {
@@ -104,6 +118,15 @@ mod tests {
         assert_eq!(short, "2.0 -0.0 0.00001 1e-6 1000000000000000.0 1e+16");
         let full = floats.map(|f| spell_float_in_full(f, str::to_owned)).join(" ");
         assert_eq!(full, "2.0 -0.0 0.00001 0.000001 1000000000000000.0 10000000000000000.0");
+    }
+
+    #[test]
+    fn short_decimals_are_spelt_as_usual() {
+        for value in (0..10_000).flat_map(|four| [four, 10_001 * four, 10_000 * four]) {
+            let (digits, length) = short_decimal(value).unwrap();
+            assert_eq!(&digits[..length], value.to_string().as_bytes());
+        }
+        assert_eq!([-1, 100_000_000].map(short_decimal), [None, None]);
     }
 
     #[test]

@@ -39,7 +39,7 @@ impl Span {
 }
 
 /// One decoded file of a [`SourceMap`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct SourceFile {
     /// The name that messages show.
     pub name: Arc<str>,

@@ -19,6 +19,9 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+// The generated parser names this crate.
+extern crate alloc;
+
 mod lower;
 mod request;
 mod shipped;

@@ -3,20 +3,15 @@
 const ONES: u64 = u64::MAX / 255;
 const HIGH_BITS: u64 = ONES * 0x80;
 
-/// Sets the high bit of the first byte below `limit`. Later bytes may be marked wrongly.
+/// Sets the high bit of the first quote, backslash or control character. Later bytes may be
+/// marked wrongly.
 #[inline(always)]
-fn below(word: u64, limit: u8) -> u64 {
-    word.wrapping_sub(ONES * u64::from(limit)) & !word & HIGH_BITS
-}
-
-#[inline(always)]
-fn equal(word: u64, byte: u8) -> u64 {
-    below(word ^ (ONES * u64::from(byte)), 1)
-}
-
-#[inline(always)]
-fn json_specials(word: u64) -> u64 {
-    below(word, b' ') | equal(word, b'"') | equal(word, b'\\')
+pub fn json_specials(word: u64) -> u64 {
+    let borrows = |flip: u8, limit: u8| {
+        (word ^ (ONES * u64::from(flip))).wrapping_sub(ONES * u64::from(limit))
+    };
+    // Flipping one bit swaps the quote with the space, which puts it next to the controls.
+    (borrows(b'"' ^ b' ', b'!') | borrows(b'\\', 1)) & !word & HIGH_BITS
 }
 
 /// Where the next quote, backslash or control character is, or else the end.
@@ -30,20 +25,6 @@ pub fn next_json_special(bytes: &[u8], mut at: usize) -> usize {
         at += 8;
     }
     at + bytes[at..].iter().take_while(|&&byte| !matches!(byte, ..b' ' | b'"' | b'\\')).count()
-}
-
-/// Whether there is a quote, a backslash or a control character.
-#[inline]
-pub fn has_json_special(bytes: &[u8]) -> bool {
-    if let Some(last) = bytes.last_chunk() {
-        let marks = |word: &[u8; 8]| json_specials(u64::from_le_bytes(*word));
-        bytes.as_chunks().0.iter().fold(marks(last), |found, word| found | marks(word)) != 0
-    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        let half = |half: &[u8; 4]| u64::from(u32::from_le_bytes(*half));
-        json_specials(half(first) | half(last) << 32) != 0
-    } else {
-        bytes.iter().any(|byte| matches!(byte, ..b' ' | b'"' | b'\\'))
-    }
 }
 
 /// Where the run of spaces at `at` ends.
@@ -70,7 +51,6 @@ mod tests {
                 let mut bytes = vec![b' '; length];
                 bytes[at] = byte;
                 let special = byte < 32 || byte == b'"' || byte == b'\\';
-                assert_eq!(has_json_special(&bytes), special);
                 assert_eq!(next_json_special(&bytes, 0), if special { at } else { length });
                 assert_eq!(skip_spaces(&bytes, 0), if byte == b' ' { length } else { at });
             }

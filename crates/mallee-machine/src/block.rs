@@ -66,7 +66,7 @@ impl<'h> Shape<'h> {
     }
 
     /// The one `T` that is kept with this shape and freed with it, such as its escaped keys.
-    #[inline]
+    #[inline(always)]
     pub fn memo<T: Any>(self, make: impl FnOnce() -> T) -> &'h T {
         let mut memos = &self.0.memos;
         while let Some((kind, memo, others)) = memos.0.get() {
@@ -76,6 +76,7 @@ impl<'h> Shape<'h> {
             }
             memos = others;
         }
+        std::hint::cold_path();
         let (_, memo, _) =
             memos.0.get_or_init(|| (TypeId::of::<T>(), Box::new(make()), Box::default()));
         memo.downcast_ref().expect("the memo was just added")

@@ -190,6 +190,14 @@ impl Activation {
     }
 
     #[inline(always)]
+    pub fn pop(&mut self, fp: *mut Word) -> Option<Word> {
+        let below = (self.length - self.arity).checked_sub(1)?;
+        (self.length, self.clean, self.changed) = (self.length - 1, self.clean.min(below), true);
+        // SAFETY: the frame held one value more than it now does.
+        Some(unsafe { *fp.add(self.length) })
+    }
+
+    #[inline(always)]
     pub fn truncate(&mut self, length: usize) {
         self.changed = true;
         self.length = self.length.min(length);
@@ -206,15 +214,31 @@ impl Vm {
         Frame { registers: self.fp, pc: self.pc, thunk: None }
     }
 
+    /// The end of the scratch stack, with room for `count` more values.
+    #[inline(always)]
+    fn scratch_room(&mut self, count: usize) -> *mut Word {
+        let length = self.activation.length;
+        if self.fp.wrapping_add(length + count) > self.stack_limit {
+            self.reserve_stack(length + count).unwrap_or_else(|_| Exhausted::Stack.raise());
+        }
+        self.fp.wrapping_add(length)
+    }
+
     #[inline(always)]
     pub fn push_scratch(&mut self, value: Word) {
-        if self.fp.wrapping_add(self.activation.length) >= self.stack_limit {
-            self.reserve_stack(self.activation.length + 1)
-                .unwrap_or_else(|_| Exhausted::Stack.raise());
-        }
-        // SAFETY: the place is below the stack's limit.
-        unsafe { self.fp.add(self.activation.length).write(value) };
+        // SAFETY: there is room for it.
+        unsafe { self.scratch_room(1).write(value) };
         self.activation.length += 1;
+    }
+
+    #[inline(always)]
+    pub fn push_scratch_reversed(&mut self, values: &[Word], places: &[u32]) {
+        let end = self.scratch_room(places.len());
+        for (index, &place) in places.iter().rev().enumerate() {
+            // SAFETY: there is room for one value for each place.
+            unsafe { end.add(index).write(values[place as usize]) };
+        }
+        self.activation.length += places.len();
     }
 
     /// Makes sure that a frame may start `words` above the frame pointer.

@@ -84,7 +84,7 @@ impl Deref for Text<'_> {
                 let object = word.untagged(OBJECT_TAG);
                 (object.add(1).cast_const().cast::<u8>(), (*object).extra() as usize)
             } else {
-                (self.word.as_ptr().add(1), usize::from(self.word[0] >> 3))
+                (self.word.as_ptr().add(1), word.short_length())
             };
             str::from_utf8_unchecked(std::slice::from_raw_parts(start, length))
         }
@@ -140,6 +140,18 @@ impl<'h> Value<'h> {
     #[inline(always)]
     pub fn is_thunk(self) -> bool {
         self.resolve().0.is_thunk()
+    }
+
+    /// Whether it is a text, a small integer, a boolean or null, without any metadata. This does
+    /// not look through an evaluated thunk.
+    #[inline(always)]
+    pub fn is_common_scalar(self) -> bool {
+        let word = self.0;
+        // SAFETY: the value is live.
+        unsafe { word.header_if(kind::TEXT) }.is_some()
+            || word.is_int()
+            || word.is_short_text()
+            || (word.kind() == kind::SPECIAL && word != Word::NIL)
     }
 
     /// What it is, looking through an evaluated thunk but not through metadata.
@@ -206,12 +218,17 @@ impl<'h> Value<'h> {
     }
 }
 
-/// Shorthands for [`Value::view`]. Like it, they do not look through metadata.
+/// Quicker forms of [`Value::view`]. Like it, they do not look through metadata.
 #[allow(missing_docs, reason = "the names say it all")]
 impl<'h> Value<'h> {
     #[inline(always)]
     pub fn as_int(self) -> Option<i64> {
-        if let View::Int(value) = self.view() { Some(value) } else { None }
+        let word = self.resolve().0;
+        if word.is_int() {
+            return Some(word.int());
+        }
+        // SAFETY: the value is live, and a boxed integer has one field.
+        unsafe { word.header_if(kind::INT).map(|_| word.field(0).0 as i64) }
     }
 
     #[inline(always)]
@@ -221,22 +238,30 @@ impl<'h> Value<'h> {
 
     #[inline(always)]
     pub fn as_bool(self) -> Option<bool> {
-        if let View::Bool(value) = self.view() { Some(value) } else { None }
+        let word = self.resolve().0;
+        matches!(word, Word::TRUE | Word::FALSE).then_some(word == Word::TRUE)
     }
 
     #[inline(always)]
     pub fn as_text(self) -> Option<Text<'h>> {
-        if let View::Text(text) = self.view() { Some(text) } else { None }
+        let value = self.resolve();
+        // SAFETY: the value is live.
+        let is_text = unsafe { value.0.header_if(kind::TEXT) }.is_some() || value.0.is_short_text();
+        is_text.then(|| value.text())
     }
 
     #[inline(always)]
     pub fn as_symbol(self) -> Option<Symbol<'h>> {
-        if let View::Symbol(symbol) = self.view() { Some(symbol) } else { None }
+        let word = self.resolve().0;
+        (word.kind() == kind::SYMBOL).then(|| Symbol::new(word.symbol()))
     }
 
     #[inline(always)]
     pub fn as_block(self) -> Option<Block<'h>> {
-        if let View::Block(block) = self.view() { Some(block) } else { None }
+        let value = self.resolve();
+        // SAFETY: the value is live.
+        let is = |kind| unsafe { value.0.header_if(kind) }.is_some();
+        (is(kind::BLOCK) || is(kind::LAYERS)).then_some(Block(value))
     }
 
     #[inline(always)]

@@ -114,7 +114,19 @@ impl Word {
         } else {
             0
         };
+        Self::short(bytes, length)
+    }
+
+    /// The text in the lowest `length` bytes of `bytes`, whose others are zero.
+    #[inline(always)]
+    pub const fn short(bytes: u64, length: usize) -> Self {
         Self(bytes << 8 | (length as u64) << 3 | IMMEDIATE_TAG)
+    }
+
+    /// The length of a short text.
+    #[inline(always)]
+    pub const fn short_length(self) -> usize {
+        self.kind() as usize >> 3
     }
 
     /// A header. `extra` is 48 bits whose meaning depends on the kind.

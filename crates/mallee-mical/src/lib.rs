@@ -15,6 +15,9 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+// The generated parser names this crate.
+extern crate alloc;
+
 mod block_string;
 mod lower;
 mod parse;

@@ -16,6 +16,9 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+// The generated parser names this crate.
+extern crate alloc;
+
 mod lower;
 mod modules;
 mod parse;

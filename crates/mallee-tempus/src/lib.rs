@@ -17,6 +17,9 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+// The generated parser names this crate.
+extern crate alloc;
+
 mod builtin;
 mod event;
 mod host;

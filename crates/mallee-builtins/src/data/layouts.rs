@@ -13,13 +13,30 @@ use super::DateTime;
 #[derive(Default)]
 struct Layouts(OnceCell<(KeyStyle, Rc<Layout>, Box<Layouts>)>);
 
-#[inline]
+#[inline(always)]
 pub fn layout<'h>(
     cx: &Context<'h>,
     shape: Shape<'h>,
     style: KeyStyle,
 ) -> Result<&'h Rc<Layout>, Diagnostic> {
-    let mut known = shape.memo(Layouts::default);
+    match shape.memo(Layouts::default) {
+        Layouts(first)
+            if let Some((other, layout, _)) = first.get()
+                && *other == style =>
+        {
+            Ok(layout)
+        }
+        known => find_or_add(cx, shape, style, known),
+    }
+}
+
+#[inline(never)]
+fn find_or_add<'h>(
+    cx: &Context<'h>,
+    shape: Shape<'h>,
+    style: KeyStyle,
+    mut known: &'h Layouts,
+) -> Result<&'h Rc<Layout>, Diagnostic> {
     loop {
         match known.0.get() {
             Some((other, layout, _)) if *other == style => return Ok(layout),
@@ -29,7 +46,6 @@ pub fn layout<'h>(
     }
 }
 
-#[inline(never)]
 fn lay_out<'h>(cx: &Context<'h>, shape: Shape<'h>, style: KeyStyle) -> Result<Layout, Diagnostic> {
     let keys = shape.keys().iter().map(|&key| scalar(cx, key)).collect::<Result<Vec<_>, _>>()?;
     // A text and a symbol are different keys, and yet most formats spell them alike.

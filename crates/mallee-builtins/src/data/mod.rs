@@ -15,7 +15,7 @@ use mallee_machine::Native;
 pub use self::datetime::DateTime;
 pub use self::heap::{HeapBuilder, load, read};
 pub use self::marks::{Visibility, plain, visibility};
-pub use self::render::{RenderOptions, render, render_events};
+pub use self::render::{RenderOptions, render};
 pub use self::stream::stream;
 
 /// The implementation of a primitive of the [`Data`] group.

@@ -35,8 +35,8 @@ pub fn render(
     options: RenderOptions,
     out: &mut dyn io::Write,
 ) -> Result<(), Diagnostic> {
-    let drain = &mut |chunk: &mut Vec<u8>| {
-        out.write_all(chunk).map(|()| chunk.clear()).map_err(|error| {
+    let drain = &mut |chunk: &[u8]| {
+        out.write_all(chunk).map(|()| true).map_err(|error| {
             Diagnostic::new(ErrorKind::Io, format!("cannot write the output: {error}"))
         })
     };
@@ -48,16 +48,6 @@ pub fn render(
         OutputFormat::Yaml => run(machine, value, &mut YamlWriter::new(), options, drain),
         _ => run(machine, value, &mut *writer(format, options.keep_order)?, options, drain),
     }
-}
-
-/// Evaluates all of `value` and gives it to `writer` as events, leaving the writer its output.
-pub fn render_events(
-    machine: &mut Machine,
-    value: Root,
-    writer: &mut dyn Writer,
-    options: RenderOptions,
-) -> Result<(), Diagnostic> {
-    run(machine, value, writer, options, &mut |_| Ok(()))
 }
 
 fn run(

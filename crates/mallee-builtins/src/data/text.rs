@@ -32,7 +32,7 @@ pub fn render_as<'h>(cx: &Context<'h>) -> Outcome<'h> {
         return render_as(cx);
     };
     let mut walk = walk.borrow_mut();
-    match walk.step(cx, &mut |_| Ok(())) {
+    match walk.step(cx, &mut |_| Ok(false)) {
         Ok(()) => Ok(cx.text(&String::from_utf8_lossy(&std::mem::take(walk.writer.output())))),
         Err(Signal::Error(error)) => {
             Err(error.note(walk.path().map(|path| format!("in the value at {path}"))).into())

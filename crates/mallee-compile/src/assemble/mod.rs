@@ -45,6 +45,9 @@ pub(crate) fn assemble(stg: &Stg<'_>, sources: impl FnOnce() -> SourceMap) -> Re
     for (index, definition) in (0..).zip(&stg.definitions) {
         let slot = match definition.value {
             Value::Input(number) => Slot::Input(number),
+            Value::Code(code) if let Some(atom) = code.constant() => {
+                Slot::Constant(assembler.constant(atom))
+            }
             Value::Code(code) if code.arity == 0 => Slot::Thunk(assembler.code(code, None, false)),
             Value::Code(code) => {
                 Slot::Function(assembler.code(code, Some(index), definition.endless))

@@ -26,6 +26,7 @@ use mallee_core::{Binding, Builder, Expr, Kind, LibrarySource, Literal, Span, Va
 
 use crate::{Library, Options, Program};
 use hoist::{hoist, parts};
+pub(crate) use simplify::on_small_integers;
 use simplify::{Simplifier, gives_boolean};
 pub(crate) use strictness::Strictness;
 pub(crate) use unfolding::{Params, Unfolding};

@@ -80,6 +80,7 @@ impl<'a> Translator<'_, 'a> {
                 let parts = self.core.arena().alloc([self.lazy(args[0]), self.lazy(args[1])]);
                 self.data(Data::Meta(parts), parts, span)
             }
+            _ if let Some(atom) = self.computed(expr) => atom,
             _ if self.options.cheap_eagerness && !self.frame.once && self.is_cheap(expr) => {
                 let attempt = self.body(|this| this.attempt(expr));
                 let (code, vars) = self.code(&[], expr, span);

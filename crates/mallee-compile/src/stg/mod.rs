@@ -4,6 +4,7 @@
 //! Nothing here knows of registers or instructions, so another back end could start from it.
 
 mod cheap;
+mod constant;
 mod data;
 mod endless;
 mod print;
@@ -183,6 +184,16 @@ pub(crate) struct Stg<'a> {
     pub definitions: Vec<Definition<'a>>,
     /// Constant data. Each refers only to earlier ones.
     pub statics: Vec<Data<'a>>,
+}
+
+impl<'a> Code<'a> {
+    /// The value of a top-level thunk that has nothing to do.
+    pub fn constant(&self) -> Option<Atom<'a>> {
+        match (self.arity, self.body.statements, self.body.result.form) {
+            (0, [], Form::Atom(atom)) => Some(atom),
+            _ => None,
+        }
+    }
 }
 
 impl Atom<'_> {

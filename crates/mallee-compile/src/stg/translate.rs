@@ -83,8 +83,7 @@ pub(crate) fn translate<'a>(
     for definition in &program.definitions {
         let (params, body) = parts(definition.value);
         let (code, _) = translator.code(params, body, definition.value.span);
-        if let (0, [], Form::Atom(atom)) = (code.arity, code.body.statements, code.body.result.form)
-        {
+        if let Some(atom) = code.constant() {
             translator.set_place(definition.var, Place::Constant(atom));
         }
         definitions.push(defined(core.name(definition.var), Value::Code(code)));
@@ -214,6 +213,7 @@ impl<'a> Translator<'_, 'a> {
         let (selector, whole) = match expr.kind {
             Kind::Var(_) | Kind::Global(_) | Kind::Input(_) => return Some(self.lazy(expr)),
             _ if is_value(expr) => return Some(self.lazy(expr)),
+            _ if let Some(atom) = self.computed(expr) => return Some(atom),
             Kind::Lookup { block, key, default: None } => (Selector::Key(key), block),
             Kind::Primitive { primitive: Primitive::Inline(Inline::Head), args } => {
                 (Selector::Head, args[0])
@@ -291,7 +291,15 @@ impl<'a> Translator<'_, 'a> {
             Primitive::Inline(Inline::WithMeta) => {
                 Form::Data(Data::Meta(self.core.arena().alloc([atoms[0], atoms[1]])))
             }
-            _ => Form::Primitive(primitive, self.core.slice(&atoms)),
+            _ => {
+                // A primitive would evaluate these itself, but only by being suspended.
+                let is_list = |demand: &Demand| matches!(demand, Demand::Spine | Demand::Items);
+                let ordered = demands.iter().position(is_list).map_or(atoms.len(), |at| at + 1);
+                for index in (0..ordered).filter(|&index| demands[index] != Demand::Lazy) {
+                    self.force(atoms[index], span);
+                }
+                Form::Primitive(primitive, self.core.slice(&atoms))
+            }
         }
     }
 

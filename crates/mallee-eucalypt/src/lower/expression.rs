@@ -19,6 +19,8 @@ struct Pending<'a> {
     /// Absent for catenation.
     function: Option<Expr<'a>>,
     fixity: Fixity,
+    /// Whether it is the prelude's `++`.
+    appends: bool,
 }
 
 #[derive(Default)]
@@ -119,8 +121,13 @@ impl<'a> Lowerer<'_, 'a> {
                     yard.push(operator.value);
                     return Ok(());
                 };
+                let appends = name == "++" && matches!(operator.value.kind, Kind::Global(_));
                 if fixity.placing == Placing::Prefix {
                     self.start_operand(yard, neighbours);
+                } else if appends {
+                    // Grouping a run of them from the right gives the same list, in linear time.
+                    self.fill_gap(yard, span)?;
+                    self.reduce_until(yard, |it| it.appends || it.yields_to(fixity.precedence));
                 } else {
                     let left = self.take_left(yard, fixity.precedence, span)?;
                     if fixity.placing == Placing::Postfix {
@@ -129,7 +136,7 @@ impl<'a> Lowerer<'_, 'a> {
                     }
                     yard.push(left);
                 }
-                yard.wait(Pending { function: Some(operator.value), fixity });
+                yard.wait(Pending { function: Some(operator.value), fixity, appends });
             }
             Form::Dot => {
                 let left = self.take_left(yard, LOOKUP, span)?;
@@ -190,7 +197,7 @@ impl<'a> Lowerer<'_, 'a> {
         self.reduce(yard, Some(CATENATION));
         let fixity =
             Fixity { placing: Placing::Infix, precedence: CATENATION, is_right_associative: false };
-        yard.wait(Pending { function: None, fixity });
+        yard.wait(Pending { function: None, fixity, appends: false });
     }
 
     /// The left operand of an operator of this precedence.
@@ -219,15 +226,15 @@ impl<'a> Lowerer<'_, 'a> {
 
     /// Applies the waiting operators that bind more tightly than the `next` one, or all of them.
     fn reduce(&self, yard: &mut Yard<'a>, next: Option<Precedence>) {
-        while let Some(&Pending { function, fixity }) = yard.operators.last() {
-            let Fixity { placing, precedence, is_right_associative } = fixity;
-            let takes_ties = is_right_associative || placing == Placing::Prefix;
-            if next.is_some_and(|next| next > precedence || (next == precedence && takes_ties)) {
-                return;
-            }
-            yard.operators.pop();
+        self.reduce_until(yard, |pending| next.is_some_and(|next| pending.yields_to(next)));
+    }
+
+    fn reduce_until(&self, yard: &mut Yard<'a>, waits: impl Fn(&Pending<'a>) -> bool) {
+        while yard.operators.last().is_some_and(|pending| !waits(pending))
+            && let Some(Pending { function, fixity, .. }) = yard.operators.pop()
+        {
             let right = yard.pop();
-            let result = match (function, placing) {
+            let result = match (function, fixity.placing) {
                 (None, _) => self.apply(right.span, right, &[yard.pop()]),
                 (Some(function), Placing::Prefix) => {
                     self.core.apply(function.span, function, &[right])
@@ -236,6 +243,15 @@ impl<'a> Lowerer<'_, 'a> {
             };
             yard.operands.push(result);
         }
+    }
+}
+
+impl Pending<'_> {
+    /// Whether an operator of the `next` precedence takes the operand between the two.
+    fn yields_to(&self, next: Precedence) -> bool {
+        let Fixity { placing, precedence, is_right_associative } = self.fixity;
+        let takes_ties = is_right_associative || placing == Placing::Prefix;
+        next > precedence || (next == precedence && takes_ties)
     }
 }
 

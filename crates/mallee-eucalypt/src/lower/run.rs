@@ -2,7 +2,7 @@
 
 use mallee_core::primitive::Library;
 use mallee_core::{
-    Builder, Diagnostic, ErrorKind, Exports, Expr, Field, Kind, SourceMap, Span, Var, suggestion,
+    Builder, Diagnostic, ErrorKind, Exports, Expr, Field, Kind, SourceFile, Span, Var, suggestion,
 };
 
 use super::notation::Notation;
@@ -33,7 +33,7 @@ impl<'s, 'a> Session<'s, 'a> {
         loader: &mut dyn Loader<'a>,
     ) -> Result<Lowered<'a>> {
         let (defined, first_var) = (self.shared.definitions.len(), self.core.var_count());
-        let reader = Reader { arena: self.core.arena(), file: SourceMap::default().add("", "")? };
+        let reader = Reader { arena: self.core.arena(), file: SourceFile::default() };
         let file = File::new(reader, false, 0);
         let lowered =
             Lowerer::new(self.core, self.exports, loader, &mut self.shared, file).run(request);

@@ -91,7 +91,10 @@ impl<'a> Tree<'_, 'a> {
                 (Rule::plain, [b'a'..=b'z', ..]) => self.add(Rule::name, range),
                 (Rule::plain, [b'"', ..]) => self.add(Rule::string, range),
                 (Rule::plain, [b'0'..=b'9', ..]) => self.add(Rule::number, range),
-                (Rule::plain, _) => self.add(Rule::punctuation, range),
+                (Rule::plain, [b'{' | b'}' | b'(' | b')' | b'[' | b']' | b',' | b'.']) => {
+                    self.add(Rule::punctuation, range)
+                }
+                (Rule::plain, _) => self.add(Rule::operator, range),
                 _ => self.add(rule, range),
             }?;
         }

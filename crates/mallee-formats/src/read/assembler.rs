@@ -10,7 +10,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::Build;
-use crate::Scalar;
+use crate::{Scalar, scan};
 
 /// One spelling of a key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,8 +18,29 @@ pub struct Key(u32);
 
 struct KeyFacts {
     name: Range<usize>,
+    quoted: Quoted,
     next: Key,
     last_shape: usize,
+}
+
+/// A short name and the quote that closes it, to be compared with the input in one go.
+#[derive(Clone, Copy)]
+struct Quoted {
+    bytes: u128,
+    mask: u128,
+}
+
+impl Quoted {
+    fn new(name: &[u8]) -> Self {
+        let mut bytes = [0; 16];
+        if name.len() >= bytes.len() || scan::next_json_special(name, 0) < name.len() {
+            // Nothing matches this.
+            return Self { bytes: 1, mask: 0 };
+        }
+        bytes[..name.len()].copy_from_slice(name);
+        bytes[name.len()] = b'"';
+        Self { bytes: u128::from_le_bytes(bytes), mask: u128::MAX >> (8 * (15 - name.len())) }
+    }
 }
 
 /// Every key met so far.
@@ -69,7 +90,13 @@ impl Keys {
         }
         let (key, start) = (Key(self.facts.len() as u32), self.names.len());
         self.names.push_str(name);
-        self.facts.push(KeyFacts { name: start..self.names.len(), next: key, last_shape: 0 });
+        let quoted = Quoted::new(name.as_bytes());
+        self.facts.push(KeyFacts {
+            name: start..self.names.len(),
+            quoted,
+            next: key,
+            last_shape: 0,
+        });
         let Self { names, facts, hasher, .. } = self;
         let rehash = |key: &Key| hasher.hash_one(&names[facts[key.0 as usize].name.clone()]);
         self.by_name.insert_unique(hash, key, rehash);
@@ -132,6 +159,20 @@ impl<'b, B: Build> Assembler<'b, B> {
         self.keys.push(self.known_keys.intern(name));
     }
 
+    /// Pushes the likeliest key if `bytes` start with its name and a double quote, and gives the
+    /// length of the two.
+    #[inline(always)]
+    pub fn push_likely_key(&mut self, bytes: &[u8]) -> Option<usize> {
+        let Keys { facts, latest, .. } = &mut self.known_keys;
+        let key = facts[latest.0 as usize].next;
+        let KeyFacts { name, quoted, .. } = &facts[key.0 as usize];
+        (u128::from_le_bytes(*bytes.first_chunk()?) & quoted.mask == quoted.bytes).then(|| {
+            *latest = key;
+            self.keys.push(key);
+            name.end - name.start + 1
+        })
+    }
+
     #[inline(always)]
     pub fn push_scalar(&mut self, scalar: Scalar<'_>) {
         self.values.push(self.builder.scalar(scalar));
@@ -158,7 +199,7 @@ impl<'b, B: Build> Assembler<'b, B> {
     }
 
     /// As [`Assembler::take_block`], but takes nothing if a key repeats.
-    #[inline]
+    #[inline(always)]
     pub fn take_block_if_distinct(&mut self, mark: Mark) -> Option<B::Value> {
         let keys = &self.keys[mark.keys..];
         let last = keys.last().map_or(0, |key| key.0 as usize);
@@ -172,6 +213,7 @@ impl<'b, B: Build> Assembler<'b, B> {
         Some(block)
     }
 
+    #[inline(never)]
     fn look_up_shape(&mut self, mark: Mark) -> Option<usize> {
         let Self { shapes, known_keys, .. } = self;
         let keys = &self.keys[mark.keys..];

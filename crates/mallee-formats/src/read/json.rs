@@ -157,7 +157,10 @@ impl<'a> Reader<'a> {
         if self.peek(at) != b'"' {
             return Err(self.expected("a key in double quotes", *at));
         }
-        assembler.push_key(self.string(at)?);
+        match assembler.push_likely_key(&self.bytes[*at + 1..]) {
+            Some(length) => *at += 1 + length,
+            None => assembler.push_key(self.string(at)?),
+        }
         if self.peek(at) != b':' {
             return Err(self.expected("`:`", *at));
         }

@@ -45,10 +45,11 @@ fn write(document: &Document, id: DatumId, writer: &mut dyn Writer) -> Result {
             let keys: Vec<_> = keys.iter().map(|key| Scalar::Symbol(key)).collect();
             let layout = Layout::new(writer.key_style(), &keys, false)?;
             writer.open_block()?;
-            for (index, place) in layout.places().enumerate() {
-                if let Some(key) = layout.key(index).filter(|_| is_shown(values[place])) {
+            for (index, &place) in layout.places().iter().enumerate() {
+                let value = values[place as usize];
+                if let Some(key) = layout.key(index).filter(|_| is_shown(value)) {
                     writer.key(key);
-                    write(document, values[place], writer)?;
+                    write(document, value, writer)?;
                 }
             }
             writer.close_block()

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use mallee_core::Number;
 
+use super::append::{self, PADDED};
 use super::{Result, eucalypt, spell, unwritable, yaml_quoting};
 use crate::Scalar;
 
@@ -53,7 +54,9 @@ impl KeyStyle {
 
     fn sort(self, keys: &[Scalar<'_>], places: &mut [usize]) {
         match self {
-            Self::Json { sorted: true } => places.sort_unstable_by_key(|&place| name(keys[place])),
+            Self::Json { sorted: true } => {
+                places.sort_by_cached_key(|&place| (prefix(name(keys[place])), name(keys[place])));
+            }
             #[cfg(feature = "edn")]
             Self::Edn => places.sort_unstable_by(|&a, &b| by_kind(keys[a], keys[b])),
             _ => {}
@@ -63,6 +66,13 @@ impl KeyStyle {
 
 fn name(key: Scalar<'_>) -> &str {
     if let Scalar::Text(name) | Scalar::Symbol(name) = key { name } else { "" }
+}
+
+/// A number that orders most names without a look at their bytes.
+fn prefix(name: &str) -> u128 {
+    let (mut bytes, length) = ([0; 16], name.len().min(16));
+    bytes[..length].copy_from_slice(&name.as_bytes()[..length]);
+    u128::from_be_bytes(bytes)
 }
 
 #[cfg_attr(not(feature = "edn"), allow(dead_code))]
@@ -107,15 +117,24 @@ impl<'a> Key<'a> {
         &self.padded[..self.length]
     }
 
+    /// The spelling with its padding, and its length, unless it is long.
+    #[inline(always)]
+    pub(super) fn short(self) -> Option<(&'a [u8; PADDED], usize)> {
+        self.padded.first_chunk().filter(|_| self.length <= PADDED).map(|it| (it, self.length))
+    }
+
     #[inline(always)]
     pub(super) fn append_to(self, out: &mut Vec<u8>) {
-        spell::padded(out, self.padded, self.length);
+        match self.short() {
+            Some((padded, length)) => append::within(out, padded, |_| length),
+            None => out.extend_from_slice(self.bytes()),
+        }
     }
 }
 
+/// Where a key is among the spellings.
 #[derive(Clone, Copy)]
-struct Field {
-    place: usize,
+struct Extent {
     start: usize,
     length: usize,
 }
@@ -123,7 +142,8 @@ struct Field {
 /// The fields of a block, in the order in which they are written.
 pub struct Layout {
     spellings: Box<[u8]>,
-    fields: Box<[Field]>,
+    keys: Box<[Extent]>,
+    places: Box<[u32]>,
 }
 
 impl Layout {
@@ -141,34 +161,28 @@ impl Layout {
             places.sort_unstable();
         }
         style.sort(keys, &mut places);
-        let (mut spellings, mut fields) = (Vec::new(), Vec::with_capacity(places.len()));
-        for place in places {
+        let mut spellings = Vec::with_capacity(16 * places.len() + PADDED);
+        let mut extents = Vec::with_capacity(places.len());
+        for &place in &places {
             let start = spellings.len();
             style.spell(&mut spellings, keys[place])?;
-            fields.push(Field { place, start, length: spellings.len() - start });
+            extents.push(Extent { start, length: spellings.len() - start });
         }
-        spellings.extend_from_slice(&[0; spell::PADDED]);
-        Ok(Self { spellings: spellings.into(), fields: fields.into() })
+        spellings.extend_from_slice(&[0; PADDED]);
+        let places = places.into_iter().map(|place| place as u32).collect();
+        Ok(Self { spellings: spellings.into(), keys: extents.into(), places })
     }
 
     /// For each field, its place among the keys that were given.
     #[inline]
-    pub fn places(&self) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
-        self.fields.iter().map(|field| field.place)
-    }
-
-    /// For each field, its place among the keys that were given, and its key.
-    #[inline]
-    pub fn fields(&self) -> impl Iterator<Item = (usize, Key<'_>)> {
-        let key =
-            |field: &Field| Key { padded: &self.spellings[field.start..], length: field.length };
-        self.fields.iter().map(move |field| (field.place, key(field)))
+    pub fn places(&self) -> &[u32] {
+        &self.places
     }
 
     /// The key of the field that is written at `index`, if there are that many.
-    #[inline]
+    #[inline(always)]
     pub fn key(&self, index: usize) -> Option<Key<'_>> {
-        let field = self.fields.get(index)?;
-        Some(Key { padded: &self.spellings[field.start..], length: field.length })
+        let &Extent { start, length } = self.keys.get(index)?;
+        Some(Key { padded: &self.spellings[start..], length })
     }
 }

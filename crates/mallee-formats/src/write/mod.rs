@@ -1,5 +1,6 @@
 //! Writers, one for each format.
 
+mod append;
 mod document;
 #[cfg(feature = "edn")]
 mod edn;
@@ -25,6 +26,9 @@ pub use self::yaml::YamlWriter;
 use crate::{OutputFormat, Scalar};
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
+
+/// The room that output starts with, so that a small document is not moved as it grows.
+const FIRST_BYTES: usize = 1024;
 
 /// Takes one value as a stream of events. In a block, a key comes before each value.
 pub trait Writer {

@@ -1,46 +1,45 @@
 //! Spellings that several formats share.
 
 use mallee_core::Number;
-use mallee_core::number::spell_float_in_full;
+use mallee_core::number::{short_decimal, spell_float_in_full};
 
+use super::append::{self, PADDED};
 use crate::{Scalar, scan};
-
-/// Short pieces are copied at this fixed size and then cut, which is quicker than `memcpy`.
-pub const PADDED: usize = 32;
-
-/// Appends the first `length` of `bytes`, which go on for at least [`PADDED`] if they can.
-#[inline(always)]
-pub fn padded(out: &mut Vec<u8>, bytes: &[u8], length: usize) {
-    match bytes.first_chunk::<PADDED>() {
-        Some(chunk) if length <= PADDED => {
-            let end = out.len() + length;
-            out.extend_from_slice(chunk);
-            out.truncate(end);
-        }
-        _ => out.extend_from_slice(&bytes[..length]),
-    }
-}
 
 /// Starts a line that is indented by `depth` levels of two spaces.
 #[inline(always)]
 pub fn new_line(out: &mut Vec<u8>, depth: usize) {
     const LINE: &[u8; PADDED] = b"\n                               ";
     if 2 * depth < PADDED {
-        padded(out, LINE, 1 + 2 * depth);
+        append::within(out, LINE, |_| 1 + 2 * depth);
     } else {
-        out.push(b'\n');
-        out.resize(out.len() + 2 * depth, b' ');
+        deep_line(out, depth);
     }
 }
 
+#[cold]
+fn deep_line(out: &mut Vec<u8>, depth: usize) {
+    out.push(b'\n');
+    out.resize(out.len() + 2 * depth, b' ');
+}
+
 /// A number, with floats as short as can be.
-#[inline]
+#[inline(always)]
 pub fn number(out: &mut Vec<u8>, number: Number) {
-    number.spell(|text| out.extend_from_slice(text.as_bytes()));
+    match number {
+        Number::Int(value) if let Some((digits, length)) = short_decimal(value) => {
+            append::within(out, &digits, |_| length);
+        }
+        _ => other_number(out, number),
+    }
+}
+
+fn other_number(out: &mut Vec<u8>, number: Number) {
+    number.spell(|text| append::piece::<0>(out, text.as_bytes()));
 }
 
 /// A number, with no exponent.
-#[inline]
+#[inline(always)]
 pub fn number_in_full(out: &mut Vec<u8>, value: Number) {
     match value {
         Number::Float(f) => spell_float_in_full(f, |text| out.extend_from_slice(text.as_bytes())),
@@ -65,17 +64,14 @@ pub fn bare(out: &mut Vec<u8>, scalar: Scalar<'_>) {
 }
 
 /// Text in double quotes, with JSON's escapes.
-#[inline]
+#[inline(always)]
 pub fn json_string(out: &mut Vec<u8>, text: &str) {
-    if scan::has_json_special(text.as_bytes()) {
-        return escaped_json_string(out, text.as_bytes());
+    if !append::short_piece::<1>(out, text.as_bytes(), scan::json_specials) {
+        any_json_string(out, text.as_bytes());
     }
-    out.push(b'"');
-    out.extend_from_slice(text.as_bytes());
-    out.push(b'"');
 }
 
-fn escaped_json_string(out: &mut Vec<u8>, bytes: &[u8]) {
+fn any_json_string(out: &mut Vec<u8>, bytes: &[u8]) {
     out.push(b'"');
     let mut start = 0;
     loop {
@@ -117,4 +113,21 @@ pub fn quoted(
     }
     out.extend_from_slice(&text.as_bytes()[start..]);
     out.push(b'"');
+}
+
+#[cfg(test)]
+mod tests {
+    use super::json_string;
+
+    #[test]
+    fn a_special_character_is_escaped_wherever_it_stands() {
+        for length in 1..40 {
+            for (at, c) in (0..length).flat_map(|at| "\"\\\n\0 !é".chars().map(move |c| (at, c))) {
+                let text = format!("{}{c}{}", "a".repeat(at), "b".repeat(length - at - 1));
+                let mut out = Vec::new();
+                json_string(&mut out, &text);
+                assert_eq!(out, serde_json::to_vec(&text).unwrap(), "{text:?}");
+            }
+        }
+    }
 }

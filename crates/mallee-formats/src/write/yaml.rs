@@ -5,7 +5,7 @@
 
 use mallee_core::Number;
 
-use super::{Key, KeyStyle, Result, Writer, spell, unwritable, yaml_quoting};
+use super::{FIRST_BYTES, Key, KeyStyle, Result, Writer, spell, unwritable, yaml_quoting};
 use crate::Scalar;
 
 /// A key of more characters must be introduced by `?`.
@@ -42,7 +42,9 @@ impl Default for YamlWriter {
 impl YamlWriter {
     /// A writer at the start of a document.
     pub fn new() -> Self {
-        Self { out: b"---".to_vec(), depth: 0, after: After::DocumentStart }
+        let mut out = Vec::with_capacity(FIRST_BYTES);
+        out.extend_from_slice(b"---");
+        Self { out, depth: 0, after: After::DocumentStart }
     }
 
     #[inline(always)]
@@ -95,7 +97,8 @@ impl YamlWriter {
 
     #[cold]
     fn long_key(&mut self, key: &[u8]) {
-        let is_simple = String::from_utf8_lossy(key).chars().count() <= LONGEST_SIMPLE_KEY;
+        let is_simple = key.len() <= LONGEST_SIMPLE_KEY
+            || String::from_utf8_lossy(key).chars().count() <= LONGEST_SIMPLE_KEY;
         self.out.extend_from_slice(if is_simple { b"" } else { b"? " });
         self.out.extend_from_slice(key);
         if !is_simple {
@@ -142,9 +145,9 @@ impl Writer for YamlWriter {
     #[inline(always)]
     fn key(&mut self, key: Key<'_>) {
         self.start_entry();
-        match key.bytes() {
-            long if long.len() > LONGEST_SIMPLE_KEY => self.long_key(long),
-            _ => key.append_to(&mut self.out),
+        match key.short() {
+            Some(_) => key.append_to(&mut self.out),
+            None => self.long_key(key.bytes()),
         }
         self.out.push(b':');
         self.after = After::Label;
@@ -162,22 +165,22 @@ impl Writer for YamlWriter {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn open_list(&mut self) -> Result {
         self.open()
     }
 
-    #[inline]
+    #[inline(always)]
     fn close_list(&mut self) -> Result {
         self.close(b"[]")
     }
 
-    #[inline]
+    #[inline(always)]
     fn open_block(&mut self) -> Result {
         self.open()
     }
 
-    #[inline]
+    #[inline(always)]
     fn close_block(&mut self) -> Result {
         self.close(b"{}")
     }

@@ -1,6 +1,6 @@
 //! When YAML text needs quotes: whenever a reader of YAML 1.1 or 1.2 could take it for anything else.
 
-use super::spell;
+use super::{append, spell};
 
 /// Anywhere in the text, it calls for quotes.
 const QUOTED: u8 = 1;
@@ -56,11 +56,9 @@ pub fn value(out: &mut Vec<u8>, text: &str) {
         || (start & BEGINS_WORD != 0 && is_word(text))
         || (start & BEGINS_NUMBER != 0 && looks_numeric(text, within));
     if needs_quotes {
-        out.push(b'"');
-        out.extend_from_slice(bytes);
-        out.push(b'"');
+        append::piece::<1>(out, bytes);
     } else {
-        out.extend_from_slice(bytes);
+        append::piece::<0>(out, bytes);
     }
 }
 

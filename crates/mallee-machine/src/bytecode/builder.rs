@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use mallee_core::{Literal, SourceMap, Span};
 use smallvec::SmallVec;
 
-use super::module::{ENTRY_BYTES, INSTRUCTION_BYTES, SECTIONS, Section, entry};
+use super::module::{ENTRY_BYTES, INSTRUCTION_BYTES, SECTIONS, SLOT_WORDS, Section, entry};
 use super::{Instruction, Module, Op, Operand, Slot};
 
 /// Collects constants and code. Symbols and shapes are stored once each.
@@ -139,13 +139,15 @@ impl<'a> ModuleBuilder<'a> {
     /// The module with these slots, each with its name.
     pub fn finish(mut self, slots: &[(Slot, &str)], sources: SourceMap) -> Module {
         for &(slot, name) in slots {
-            let bits = match slot {
-                Slot::Function(code) => code << 2,
-                Slot::Thunk(code) => code << 2 | 1,
-                Slot::Input(number) => number << 2 | 2,
+            let (kind, payload) = match slot {
+                Slot::Function(code) => (0, code),
+                Slot::Thunk(code) => (1, code),
+                Slot::Input(number) => (2, number),
+                Slot::Constant(operand) => (3, operand.0),
             };
-            let record = [bits, self.string(name), name.len() as u32].map(u32::to_le_bytes);
-            self.section(Section::Slots).extend_from_slice(record.as_flattened());
+            let record: [_; SLOT_WORDS] = [kind, payload, self.string(name), name.len() as u32];
+            self.section(Section::Slots)
+                .extend_from_slice(record.map(u32::to_le_bytes).as_flattened());
         }
         Module { sections: self.sections.map(Cow::Owned), spans: self.spans, sources }
     }

@@ -151,6 +151,15 @@ pub enum Slot {
     Thunk(u32),
     /// The value that the host gives this number.
     Input(u32),
+    /// Static data, which needs no code.
+    Constant(Operand),
+}
+
+impl Slot {
+    /// The code that gives its value, if it has any.
+    pub(crate) fn code(self) -> Option<u32> {
+        if let Self::Function(code) | Self::Thunk(code) = self { Some(code) } else { None }
+    }
 }
 
 /// How an instruction names a [`Slot`].

@@ -23,6 +23,7 @@ pub(super) enum Section {
 pub(super) const SECTIONS: usize = 6;
 pub(super) const INSTRUCTION_BYTES: usize = 20;
 pub(super) const ENTRY_BYTES: usize = 12;
+pub(super) const SLOT_WORDS: usize = 4;
 
 /// A constant that does not fit an operand. It refers only to earlier entries.
 #[derive(Clone, Copy, Debug)]
@@ -140,7 +141,7 @@ impl Module {
     }
 
     pub(crate) fn slot_count(&self) -> usize {
-        self.section(Section::Slots).len() / 12
+        self.section(Section::Slots).len() / (4 * SLOT_WORDS)
     }
 
     pub(crate) fn entry_count(&self) -> usize {
@@ -188,20 +189,28 @@ impl Module {
 
     #[inline]
     pub(crate) fn slot(&self, index: u32) -> Slot {
-        let bits = number(self.section(Section::Slots), 3 * index as usize);
-        [Slot::Function, Slot::Thunk, Slot::Input][bits as usize & 3](bits >> 2)
+        let payload = self.slot_field(index, 1);
+        match self.slot_field(index, 0) {
+            0 => Slot::Function(payload),
+            1 => Slot::Thunk(payload),
+            2 => Slot::Input(payload),
+            _ => Slot::Constant(Operand(payload)),
+        }
+    }
+
+    #[inline]
+    fn slot_field(&self, index: u32, field: usize) -> u32 {
+        number(self.section(Section::Slots), SLOT_WORDS * index as usize + field)
     }
 
     /// The name of a slot in the source.
     pub(crate) fn slot_name(&self, index: u32) -> &str {
-        let field = |at| number(self.section(Section::Slots), 3 * index as usize + at);
-        self.string(field(1), field(2))
+        self.string(self.slot_field(index, 2), self.slot_field(index, 3))
     }
 
     /// The name of the slot that has this code.
     pub(crate) fn code_name(&self, code: u32) -> Option<&str> {
-        let has_it =
-            |&index: &u32| [Slot::Function(code), Slot::Thunk(code)].contains(&self.slot(index));
+        let has_it = |&index: &u32| self.slot(index).code() == Some(code);
         (0..self.slot_count() as u32).find(has_it).map(|index| self.slot_name(index))
     }
 

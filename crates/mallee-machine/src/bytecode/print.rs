@@ -12,13 +12,15 @@ const DEEPEST_SHOWN: usize = 3;
 impl Module {
     /// All the code, as text.
     pub fn disassemble(&self, library: &Module) -> String {
-        let mut titles = vec![None; self.code_count()];
+        let (mut titles, mut text) = (vec![None; self.code_count()], String::new());
         for index in 0..self.slot_count() as u32 {
-            if let Slot::Function(code) | Slot::Thunk(code) = self.slot(index) {
-                titles[code as usize] = Some(self.slot_name(index).to_owned());
+            let (slot, name) = (self.slot(index), self.slot_name(index));
+            if let Some(code) = slot.code() {
+                titles[code as usize] = Some(name.to_owned());
+            } else if let Slot::Constant(value) = slot {
+                let _ = write!(text, "constant: {name} = {}\n\n", self.show_operand(value, 0));
             }
         }
-        let mut text = String::new();
         for (code, title) in titles.into_iter().enumerate() {
             let start = self.start(code as u32);
             let (enter, span) = (self.instruction(start), self.span(start));

@@ -4,7 +4,7 @@
 //! place where it waits, so a top-level list that is being consumed does not keep its own head.
 
 use super::copier::{Copier, NAME_ONLY};
-use crate::bytecode::{Flow, Slot, SlotRef, Wide};
+use crate::bytecode::{Flow, SlotRef, Wide};
 use crate::link::{Instance, Instr, Place, labels};
 use crate::word::Word;
 
@@ -66,11 +66,7 @@ impl Reach {
     ) -> &mut Marks {
         let instance = &*instance;
         self.marks[instance.number].get_or_insert_with(|| {
-            let constants =
-                (0..instance.constants.len() as u32).map(|index| instance.constant(index));
-            constants
-                .filter(|&place| *place != Word::UNSET)
-                .for_each(|place| copier.visit_old(place));
+            instance.constants.set_places().for_each(|place| copier.visit_old(place));
             Marks {
                 scanned_from: vec![u32::MAX; instance.codes.len()],
                 slots: vec![false; instance.slots.len()],
@@ -114,10 +110,9 @@ impl Reach {
         if std::mem::replace(&mut self.keep(instance, copier).slots[index as usize], true) {
             return;
         }
-        let place = (*instance).slot(index);
-        if *place != Word::UNSET {
+        if let Some(place) = (*instance).slots.set_place(index) {
             copier.visit_old(place);
-        } else if let Slot::Function(code) | Slot::Thunk(code) = (*instance).module.slot(index) {
+        } else if let Some(code) = (*instance).module.slot(index).code() {
             self.pending.push(Place { instance, code, offset: 0 });
         }
     }
@@ -131,7 +126,7 @@ impl Reach {
                 continue;
             };
             for (index, _) in marks.slots.iter().enumerate().filter(|&(_, &kept)| !kept) {
-                *(*instance).slot(index as u32) = Word::UNSET;
+                (*instance).slots.set_place(index as u32).inspect(|&place| *place = Word::UNSET);
             }
             (*instance).number = instances.len();
             bytes += (*instance).bytes();

@@ -25,13 +25,9 @@ impl Vm {
             pending.extend(self.roots.young.iter().map(|anchor| (anchor.word.as_ptr(), false)));
             pending.extend(self.roots.old.iter().map(|anchor| (anchor.word.as_ptr(), true)));
             for instance in self.instances.iter().map(|&instance| &*instance) {
-                let slots = (0..instance.slots.len() as u32).map(|index| instance.slot(index));
-                let constants =
-                    (0..instance.constants.len() as u32).map(|index| instance.constant(index));
-                let set = slots
-                    .chain(constants)
-                    .filter(|&place| *place != Word::UNSET && !(*place).is_header());
-                pending.extend(set.map(|place| (place, true)));
+                let set = instance.slots.set_places().chain(instance.constants.set_places());
+                pending
+                    .extend(set.filter(|&place| !(*place).is_header()).map(|place| (place, true)));
                 words += (instance.slots.len() + instance.constants.len()) / 16;
             }
             while let Some((place, is_old)) = pending.pop() {

@@ -104,13 +104,24 @@ impl<'h> Context<'h> {
         self.with(|vm| vm.push_scratch(value.0));
     }
 
+    /// Pushes those of `values` that are at `places`, so that the first ends up on top.
+    #[inline(always)]
+    pub fn push_reversed(&self, values: &[Value<'h>], places: &[u32]) {
+        // SAFETY: as in `with`, whose closure would not always be inlined.
+        unsafe { &mut *self.vm }.push_scratch_reversed(words(values), places);
+    }
+
+    /// The top of the scratch stack, which must not be empty.
+    #[inline(always)]
+    pub fn top(&self) -> Value<'h> {
+        self.arg(self.with(|vm| vm.activation.length).wrapping_sub(1))
+    }
+
     /// Takes the top of the scratch stack.
     #[inline(always)]
     pub fn pop(&self) -> Option<Value<'h>> {
-        let below = self.depth().checked_sub(1)?;
-        let top = self.slot(below);
-        self.truncate(below);
-        Some(top)
+        let word = self.with(|vm| vm.activation.pop(vm.fp))?;
+        Some(self.make(|_| word))
     }
 
     /// A value on the scratch stack, counted from the bottom.

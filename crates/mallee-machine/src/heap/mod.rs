@@ -182,6 +182,16 @@ impl Heap {
 
     #[inline(never)]
     fn overflow(&mut self, words: usize) -> *mut Word {
+        // A reader of large data comes here for every object.
+        if words < LARGE && words <= self.old.room() && self.born_old.is_none() {
+            self.close_nursery();
+            return self.old.take(words);
+        }
+        self.allocate_elsewhere(words)
+    }
+
+    #[cold]
+    fn allocate_elsewhere(&mut self, words: usize) -> *mut Word {
         let start = self.allocate_old(words);
         if let Some(runs) = &mut self.born_old {
             runs.push(Run { start, end: start.wrapping_add(words) });

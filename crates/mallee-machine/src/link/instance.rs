@@ -6,65 +6,54 @@ use bumpalo::Bump;
 use mallee_core::{Diagnostic, ErrorKind, recurse};
 use smallvec::SmallVec;
 
-use super::Instr;
+use super::{Instr, Table};
 use crate::bytecode::{Entry, Module, Operand, Pool, Slot, SlotRef, Source};
 use crate::vm::Vm;
 use crate::word::{Word, kind};
 
-/// Each table starts as zeros, and is filled in as its entries are first wanted. Linked code holds
-/// addresses in the tables, so they are reached only through raw pointers.
+/// What the library's arena starts with: enough for its empty tables.
+const LIBRARY_BYTES: usize = 900;
+
+/// Each table is filled in as its entries are first wanted.
 pub(crate) struct Instance {
     pub module: Arc<Module>,
-    pub slots: *mut [Word],
-    pub constants: *mut [Word],
-    pub codes: Box<[usize]>,
+    pub slots: Table,
+    pub constants: Table,
+    /// The address of each piece of code.
+    pub codes: Table,
+    /// Holds the tables and the linked code.
     pub arena: Bump,
     /// Its place in the machine's list.
     pub number: usize,
 }
 
-fn unset_words(count: usize) -> *mut [Word] {
-    Box::into_raw(vec![0u64; count].into_boxed_slice()) as *mut [Word]
-}
-
 impl Instance {
     pub fn new(module: Arc<Module>, number: usize) -> Box<Self> {
+        let arena = Bump::with_capacity(if number == 0 { LIBRARY_BYTES } else { 0 });
         Box::new(Self {
-            slots: unset_words(module.slot_count()),
-            constants: unset_words(module.entry_count()),
-            codes: vec![0; module.code_count()].into(),
-            arena: Bump::new(),
+            slots: Table::new(&arena, module.slot_count()),
+            constants: Table::new(&arena, module.entry_count()),
+            codes: Table::new(&arena, module.code_count()),
+            arena,
             module,
             number,
         })
     }
 
     pub fn slot(&self, index: u32) -> *mut Word {
-        element(self.slots, index)
+        self.slots.place(&self.arena, index)
     }
 
     pub fn constant(&self, index: u32) -> *mut Word {
-        element(self.constants, index)
+        self.constants.place(&self.arena, index)
     }
 
-    /// The memory that it holds, including its module's if nothing else does.
+    /// The memory that it holds or soon may, including its module's if nothing else does.
     pub fn bytes(&self) -> usize {
         let tables = 8 * (self.slots.len() + self.constants.len() + self.codes.len());
         let module =
             if self.number == 0 { 0 } else { self.module.size() / Arc::strong_count(&self.module) };
         512 + tables + self.arena.allocated_bytes() + module
-    }
-}
-
-fn element(table: *mut [Word], index: u32) -> *mut Word {
-    assert!((index as usize) < table.len(), "bytecode names an entry that its module lacks");
-    table.cast::<Word>().wrapping_add(index as usize)
-}
-
-impl Drop for Instance {
-    fn drop(&mut self) {
-        // SAFETY: both tables came from boxes of the same layout.
-        drop(unsafe { (Box::from_raw(self.slots), Box::from_raw(self.constants)) });
     }
 }
 
@@ -98,7 +87,7 @@ impl Vm {
         if slot.library { self.instances[0] } else { instance }
     }
 
-    /// The closure for a slot that has no value.
+    /// The closure or the constant for a slot that has no value.
     pub unsafe fn make_global(
         &mut self,
         instance: *mut Instance,
@@ -108,6 +97,8 @@ impl Vm {
         let (kind, code) = match unsafe { (*instance).module.slot(index) } {
             Slot::Function(code) => (kind::FUNCTION, code),
             Slot::Thunk(code) => (kind::THUNK, code),
+            // SAFETY: the caller's promise.
+            Slot::Constant(value) => return Ok(unsafe { self.constant_value(instance, value) }),
             Slot::Input(_) => {
                 let message = "an input was freed when this program passed a limit; load it again";
                 return Err(Diagnostic::new(ErrorKind::HeapLimit, message));

@@ -9,12 +9,13 @@ mod instance;
 mod instr;
 mod liveness;
 mod routines;
+mod table;
 
 pub(crate) use instance::Instance;
 pub use instr::Origin;
 pub(crate) use instr::{Instr, PACKED, Place, Selector};
 pub(crate) use liveness::labels;
-pub(crate) use routines::{Callee, Routines, Task};
+pub(crate) use routines::{Callee, Routines, Task, Waiting};
 
 use std::alloc::Layout;
 use std::sync::Arc;
@@ -29,6 +30,7 @@ use crate::run::{self, Form};
 use crate::vm::Vm;
 use crate::word::{Word, kind};
 use liveness::{Liveness, highest};
+use table::Table;
 
 /// Marks an entry of a linked operand list as the address of a constant, rather than the offset of
 /// a register in bytes.
@@ -48,8 +50,9 @@ impl Vm {
     pub unsafe fn code(&mut self, instance: *mut Instance, number: u32) -> *mut Instr {
         // SAFETY: the caller's promise. The new memory holds the code's length, at least two.
         unsafe {
-            if let known @ 1.. = (&(*instance).codes)[number as usize] {
-                return known as *mut Instr;
+            let known = (*instance).codes.place(&(*instance).arena, number);
+            if *known != Word::UNSET {
+                return (*known).0 as *mut Instr;
             }
             let module = &*Arc::as_ptr(&(*instance).module);
             let start = module.start(number);
@@ -66,7 +69,7 @@ impl Vm {
                 .write(Instr { position: 1, ..Instr::new(handler(Form::General), Op::Unlinked) });
             Linker { vm: self, instance, module, enter }.note_selector(start, first);
             self.allow_registers(usize::from(a) + usize::from(b));
-            (&mut (*instance).codes)[number as usize] = enter.add(1) as usize;
+            *known = Word(enter.add(1) as u64);
             enter.add(1)
         }
     }

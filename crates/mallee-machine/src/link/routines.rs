@@ -23,9 +23,21 @@ pub(crate) enum Task {
     Drive,
 }
 
+/// What a suspended task wants evaluated.
+#[derive(Clone, Copy)]
+pub(crate) enum Waiting {
+    Value,
+    /// The cells of the list at its cursor.
+    Spine,
+    /// Those cells and their heads.
+    Items,
+}
+
 pub(crate) struct Callee {
     pub task: Task,
     pub demands: &'static [Demand],
+    /// The arguments that it needs evaluated, as bits, unless it is no primitive or needs a list.
+    pub inspected: Option<u32>,
     /// Code that calls the primitive on its first registers.
     pub code: *mut Instr,
 }
@@ -41,7 +53,7 @@ pub(crate) struct Routines {
     pub apply_value: *const Callee,
     /// Evaluates register 0 and returns it.
     pub finish: *mut Instr,
-    /// `Await`, which `Resume` follows.
+    /// `Await`, which a `Resume` for each kind of [`Waiting`] follows.
     pub awaiting: *mut Instr,
     /// A call to return to, which `ResumeBranch` follows.
     pub branching: *mut Instr,
@@ -64,6 +76,7 @@ impl Routines {
             std::ptr::from_mut(arena.alloc(Callee {
                 task,
                 demands: &[],
+                inspected: None,
                 code: std::ptr::null_mut(),
             }))
         };
@@ -83,8 +96,9 @@ impl Routines {
             raise: none,
         };
         routines.finish = routines.add(0, 1, [keeping(Op::Return, 1)]);
-        routines.awaiting =
-            routines.add(0, 0, [keeping(Op::Await, TRAILER), keeping(Op::Resume, TRAILER)]);
+        let [value, spine, items] = [Waiting::Value, Waiting::Spine, Waiting::Items]
+            .map(|waiting| Instr { a: waiting as u16, ..keeping(Op::Resume, TRAILER) });
+        routines.awaiting = routines.add(0, 0, [keeping(Op::Await, TRAILER), value, spine, items]);
         routines.branching =
             routines.add(0, 0, [keeping(Op::Call, 0), keeping(Op::ResumeBranch, 1)]);
         routines.thaw = routines.add(0, 1, [keeping(Op::Thaw, 1)]);
@@ -125,8 +139,8 @@ impl Routines {
         Primitive::from_code(number)
     }
 
-    pub fn resume(&self) -> *mut Instr {
-        self.awaiting.wrapping_add(1)
+    pub fn resume(&self, waiting: Waiting) -> *mut Instr {
+        self.awaiting.wrapping_add(1 + waiting as usize)
     }
 }
 
@@ -156,8 +170,13 @@ impl Vm {
         };
         let (routines, demands) = (&mut self.routines, primitive.signature().demands);
         let task = Task::Primitive(native);
+        let inspected = demands.iter().rev().try_fold(0, |later, demand| match demand {
+            Demand::Lazy => Some(later << 1),
+            Demand::Value | Demand::Wrapped => Some(later << 1 | 1),
+            Demand::Spine | Demand::Items => None,
+        });
         let callee: *mut Callee =
-            routines.arena.alloc(Callee { task, demands, code: std::ptr::null_mut() });
+            routines.arena.alloc(Callee { task, demands, inspected, code: std::ptr::null_mut() });
         let registers =
             routines.arena.alloc_slice_fill_with(demands.len(), |register| register as u16);
         let k = if demands.len() <= PACKED { pack(registers) } else { registers.as_ptr() as u64 };

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::parcel::{Parcel, Routine};
-use crate::bytecode::{Op, Slot, SlotRef, Wide};
+use crate::bytecode::{Op, SlotRef, Wide};
 use crate::link::{Instance, Instr};
 use crate::shape::ShapeData;
 use crate::vm::Vm;
@@ -197,10 +197,10 @@ impl Packer<'_> {
     unsafe fn slot(&mut self, instance: usize, index: u32) -> Option<()> {
         if self.sent_slots.insert((instance, index)) {
             let owner = &*self.allowance.instances[instance];
-            if *owner.slot(index) != Word::UNSET {
-                let value = self.value(*owner.slot(index))?;
+            if let Some(place) = owner.slots.set_place(index) {
+                let value = self.value(*place)?;
                 self.parcel.slots.push((instance, index, value));
-            } else if let Slot::Function(code) | Slot::Thunk(code) = owner.module.slot(index) {
+            } else if let Some(code) = owner.module.slot(index).code() {
                 self.unscanned.push((instance, code));
             }
         }

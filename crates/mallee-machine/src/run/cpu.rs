@@ -339,6 +339,14 @@ impl<const THREADED: bool, Next: Step> Cpu<THREADED, Next> {
         self.enter::<true>(first.code())
     }
 
+    /// As [`Cpu::force`], for an entry of an operand list. Only a register can hold a thunk.
+    #[inline(always)]
+    pub unsafe fn force_operand(self, index: usize, thunk: Word) -> Exit {
+        let entry = *(self.instr().k as *const u64).add(index);
+        debug_assert_eq!(entry & ABSOLUTE, 0);
+        self.force::<false>((entry / 8) as u16, thunk)
+    }
+
     /// Returns an evaluated value from the frame.
     #[inline(always)]
     pub unsafe fn give(mut self, value: Word) -> Exit {

@@ -37,7 +37,9 @@ macro_rules! forms {
 forms! {
     General; Skip; Jump; Move; Immediate; Constant; Global; Eval; Resume; Primitive;
     Return; ReturnImmediate; ReturnConstant;
-    CaseList; CaseAtom; CaseConstructor; Lookup; Cons; List; Object; WithMeta;
+    CaseList; CaseAtom; CaseConstructor; Lookup; Cons; List; Object; WithMeta; Interpolate;
+    ResumeSpine = ResumeList<false>;
+    ResumeItems = ResumeList<true>;
     IfConstant = Operands<false>;
     Head = Part<0>;
     Tail = Part<1>;
@@ -90,11 +92,13 @@ forms! {
 }
 
 /// The handler for an instruction of the first form, given the forms that follow it.
+#[inline]
 pub(crate) fn handler(threaded: bool, forms: &[Form]) -> Handler {
     // Builds that cannot jump between handlers leave the threaded ones out.
     #[cfg(tail_calls)]
     if threaded {
-        return super::fusion::fused(forms).unwrap_or_else(|| single::<true>(forms[0]));
+        let fused = if forms.len() > 1 { super::fusion::fused(forms) } else { None };
+        return fused.unwrap_or_else(|| single::<true>(forms[0]));
     }
     debug_assert!(!threaded);
     single::<false>(forms[0])
@@ -177,8 +181,9 @@ impl Form {
                 [TailApply1, TailApply2, TailApply3, TailApply4, TailApplyN][count - 1]
             }
             Op::Primitive => Primitive,
-            Op::Resume => Resume,
-            Op::BlockFromList | Op::Interpolate | Op::Array | Op::Load | Op::Store => General,
+            Op::Resume => [Resume, ResumeSpine, ResumeItems][usize::from(instr.a)],
+            Op::Interpolate => Interpolate,
+            Op::BlockFromList | Op::Array | Op::Load | Op::Store => General,
             Op::Unlinked | Op::Await | Op::ResumeBranch | Op::Thaw | Op::Raise => General,
         }
     }

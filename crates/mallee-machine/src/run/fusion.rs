@@ -69,5 +69,6 @@ fusions! {
     {[Eval] [Call1 Call2 Call3 TailCall1 TailCall2 TailCall3 Loop1 Loop2 Head Tail Lookup AddK Call4 IfAtLeast]}
     {[Thunk1 Thunk2 Thunk3] [Thunk1 Thunk2 Thunk3 Cons Object AddK TailCall1 TailCall2 Call1 Call2]}
     {[Cons List Object] [Return Cons]}
+    {[Interpolate] [Return]}
     {[Immediate Constant] [Call1 Call2 Call3 Primitive]}
 }

@@ -8,7 +8,7 @@ use super::steps::{compare, compute};
 use super::{Exit, Flow};
 use crate::bytecode::{Flags, Op};
 use crate::heap::HEADROOM;
-use crate::link::{ABSOLUTE, Instr, Task};
+use crate::link::{Instr, Task};
 use crate::stack::{Activation, Frame};
 use crate::vm::Vm;
 use crate::word::Word;
@@ -80,16 +80,14 @@ impl Vm {
         if self.heap.wants_collection() {
             self.collect(HEADROOM)?;
         }
-        let (count, speculative) = (usize::from(instr.c), instr.flags.has(Flags::SPECULATIVE));
-        // SAFETY: the operands are live, and only a register can hold a thunk.
+        let count = usize::from(instr.c);
+        // SAFETY: the operands are live.
         unsafe {
             let cpu = Cpu::of(self);
             for index in 0..count {
                 let part = cpu.operand(index).resolve();
                 if part.is_thunk() {
-                    let entry = *(instr.k as *const u64).add(index);
-                    debug_assert_eq!(entry & ABSOLUTE, 0);
-                    return Ok(cpu.force::<true>((entry / 8) as u16, part));
+                    return Ok(cpu.force_operand(index, part));
                 }
             }
             let mut buffer = std::mem::take(&mut self.buffer);
@@ -102,15 +100,11 @@ impl Vm {
                         buffer.push_str(itoa::Buffer::new().format(value));
                         continue;
                     }
-                    _ if speculative => return Ok(Cpu::of(self).miss()),
                     _ => Value::new(self.spell(instr, part.0)?)
                         .as_text()
                         .expect("TO_TEXT gives text"),
                 };
                 if text.len() > 4096 {
-                    if speculative {
-                        return Ok(Cpu::of(self).miss());
-                    }
                     self.reserve_text(&mut buffer, text.len())?;
                 }
                 buffer.push_str(&text);

@@ -5,10 +5,10 @@ use mallee_core::{Demand, Diagnostic, ErrorKind};
 use super::cpu::Cpu;
 use super::{Exit, Flow};
 use crate::heap::HEADROOM;
-use crate::link::{Callee, Task};
+use crate::link::{Callee, Task, Waiting};
 use crate::stack::{Activation, TRAILER, trailer};
 use crate::vm::Vm;
-use crate::word::{CONS_TAG, Word};
+use crate::word::{CONS_TAG, Word, kind};
 use crate::{Context, Native, Signal, Value};
 
 impl Vm {
@@ -35,12 +35,40 @@ impl Vm {
             // Only a suspended task can be scanned or frozen.
             return Ok(self.suspend(Word::NULL));
         }
-        self.continue_task()
+        // SAFETY: a callee lasts as long as the machine.
+        let callee = unsafe { &*self.activation.callee };
+        match (callee.task, callee.inspected) {
+            (Task::Primitive(native), Some(inspected)) if self.are_plain(inspected) => {
+                self.call_native(native)
+            }
+            _ => self.continue_task(),
+        }
+    }
+
+    /// Whether the arguments that `bits` stand for are evaluated and have no metadata.
+    #[inline(always)]
+    fn are_plain(&self, mut bits: u32) -> bool {
+        let mut place = self.fp;
+        while bits != 0 {
+            // SAFETY: the frame starts with the primitive's arguments, which are live.
+            if bits & 1 != 0
+                && unsafe { (*place).is_thunk() || (*place).header_if(kind::META).is_some() }
+            {
+                return false;
+            }
+            (bits, place) = (bits >> 1, place.wrapping_add(1));
+        }
+        true
     }
 
     /// Puts the activation in a trailer, and has the loop evaluate `value` before resuming.
     #[inline]
     pub(super) fn suspend(&mut self, value: Word) -> Exit {
+        self.suspend_for(Waiting::Value, value)
+    }
+
+    #[inline]
+    fn suspend_for(&mut self, waiting: Waiting, value: Word) -> Exit {
         let activation = &self.activation;
         let mut words = [value; TRAILER];
         words[trailer::CURSOR] = activation.cursor;
@@ -53,7 +81,7 @@ impl Vm {
             self.fp = self.fp.add(activation.length);
             self.fp.cast::<[Word; TRAILER]>().write(words);
         }
-        self.pc = self.routines.resume();
+        self.pc = self.routines.resume(waiting);
         Exit::Next
     }
 
@@ -121,14 +149,21 @@ impl Vm {
                 return Ok(self.suspend(value));
             }
             if matches!(demand, Demand::Spine | Demand::Items) {
-                match self.evaluate_list(value, demand == Demand::Items) {
+                let items = demand == Demand::Items;
+                let waiting = if items { Waiting::Items } else { Waiting::Spine };
+                match self.evaluate_list(value, items) {
                     Ok(None) => {}
-                    Ok(Some(thunk)) => return Ok(self.suspend(thunk)),
+                    Ok(Some(thunk)) => return Ok(self.suspend_for(waiting, thunk)),
                     Err(error) => return Err(self.abandon_task(error)),
                 }
             }
         }
-        self.activation.progress = demands.len() + 1;
+        self.call_native(native)
+    }
+
+    #[inline(always)]
+    fn call_native(&mut self, native: Native) -> Flow {
+        self.activation.progress = self.activation.arity + 1;
         // SAFETY: the frame is the primitive's, and `self` is not used during the call.
         match native(&unsafe { Context::new(self) }) {
             Ok(value) => Ok(self.finish(value.0)),

@@ -24,6 +24,9 @@ use crate::{
     Statistics, Times, Value,
 };
 
+/// Enough to compile a short expression.
+const FIRST_ARENA_BYTES: usize = 4000;
+
 /// An evaluator, with a heap of its own.
 ///
 /// It belongs to the thread that built it, and a clone is the same engine. It can be used again
@@ -118,7 +121,7 @@ impl Engine {
 
     /// Compiles a script, reading all that it imports, for this engine or any other to load.
     pub fn compile(&self, script: &Script) -> Result<Program> {
-        let arena = Arena::new();
+        let arena = Arena::with_capacity(FIRST_ARENA_BYTES);
         let (core, mut data) = (Builder::new(&arena), Vec::new());
         let (expr, outline) =
             self.lower(&core, Store::Portable(&mut data), |it| it.lower(script))?;
@@ -153,7 +156,7 @@ impl Engine {
         stage: Stage,
         lower: impl for<'a> FnOnce(&mut Loader<'a, '_>) -> Result<Expr<'a>, Diagnostic>,
     ) -> Result<String> {
-        let arena = Arena::new();
+        let arena = Arena::with_capacity(FIRST_ARENA_BYTES);
         let core = Builder::new(&arena);
         let expr = self.lower(&core, Store::Live(&mut Vec::new()), lower)?;
         let options = &self.settings().options;
@@ -260,7 +263,7 @@ impl Engine {
         &self,
         lower: impl for<'a> FnOnce(&mut Loader<'a, '_>) -> Result<(Expr<'a>, T), Diagnostic>,
     ) -> Result<(Value, T)> {
-        let arena = Arena::new();
+        let arena = Arena::with_capacity(FIRST_ARENA_BYTES);
         let (core, mut data) = (Builder::new(&arena), Vec::new());
         let (expr, rest) = self.lower(&core, Store::Live(&mut data), lower)?;
         Ok((self.instantiate(self.assemble(&core, expr)?, data)?, rest))

@@ -204,7 +204,7 @@ impl<'a> Simplifier<'_, 'a> {
 }
 
 /// What the machine would compute without leaving its fast path.
-fn on_small_integers(op: BinaryOp, a: i64, b: i64) -> Option<Literal<'static>> {
+pub fn on_small_integers(op: BinaryOp, a: i64, b: i64) -> Option<Literal<'static>> {
     let small = |n: i64| (-(1 << 62)..1 << 62).contains(&n).then_some(n);
     let (a, b) = (small(a)?, small(b)?);
     let rounded_up = |remainder: i64| remainder != 0 && (remainder < 0) != (b < 0);

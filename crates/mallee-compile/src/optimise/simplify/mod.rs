@@ -26,6 +26,7 @@ use super::occurrence::Occurrences;
 use super::tree::{is_var, map_children};
 use super::var_map::VarMap;
 pub use boolean::gives_boolean;
+pub use fold::on_small_integers;
 use known::Fact;
 
 /// The simplifier, which keeps its tables and its fuel from round to round.

@@ -5,7 +5,7 @@ use crate::link::{Callee, Instr, PACKED};
 use crate::run::Exit;
 use crate::run::cpu::{Cpu, MANY, Step, each, step};
 use crate::stack::{Activation, trailer};
-use crate::word::{OBJECT_TAG, THUNK_TAG, Word, kind};
+use crate::word::{CONS_TAG, OBJECT_TAG, THUNK_TAG, Word, kind};
 
 step!(General, |cpu| cpu.exit(Exit::General));
 
@@ -138,3 +138,34 @@ step!(Resume, |cpu| {
         cpu.exit(Exit::Resume)
     }
 });
+
+/// After this many evaluated cells in a row the task takes over, because it can tell a cycle.
+const CELLS_AT_ONCE: usize = 64;
+
+step!(
+    /// As [`Resume`] while a list is evaluated for a primitive: goes on from one thunk to the next.
+    ResumeList<ITEMS: bool>,
+    |cpu| {
+        let [value, cursor] = [trailer::VALUE as u16, trailer::CURSOR as u16];
+        let mut needed = cpu.get(value);
+        for _ in 0..CELLS_AT_ONCE {
+            if needed.is_thunk() {
+                cpu.set(value, needed);
+                return cpu.force::<false>(value, needed);
+            }
+            let rest = cpu.get(cursor).resolve();
+            if !rest.is_cons() {
+                break;
+            }
+            let [head, tail] = rest.untagged(CONS_TAG).cast::<[Word; 2]>().read();
+            if ITEMS && head.resolve().is_thunk() {
+                needed = head.resolve();
+            } else {
+                needed = tail.resolve();
+                cpu.set(cursor, needed);
+                (*cpu.vm).fuel -= 1;
+            }
+        }
+        cpu.exit(Exit::Resume)
+    }
+);

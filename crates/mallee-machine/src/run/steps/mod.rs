@@ -3,8 +3,10 @@
 mod arithmetic;
 mod control;
 mod data;
+mod text;
 
 pub(crate) use arithmetic::reciprocal;
 pub(super) use arithmetic::*;
 pub(super) use control::*;
 pub(super) use data::*;
+pub(super) use text::*;
