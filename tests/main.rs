@@ -11,6 +11,7 @@ mod observing;
 #[cfg(unix)]
 mod output;
 mod repl;
+mod saved_files;
 mod support;
 #[cfg(unix)]
 mod terminal;

@@ -1,32 +1,49 @@
-//! Links the binary so that it starts quickly, on the usual Linux targets.
+//! Links an optimised binary so that it starts quickly, on the usual Linux targets.
+//!
+//! None of this is needed, so an argument that the linker refuses is left out.
 
 use std::env::var;
-use std::path::PathBuf;
+use std::fs;
+use std::path::Path;
 use std::process::Command;
 
-fn main() {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=build.rs");
-    let is_usual_linux = var("TARGET").is_ok_and(|target| {
-        ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"].contains(&&*target)
-    });
+    println!("cargo::rerun-if-changed=startup.ld");
+    let target = var("TARGET")?;
+    let is_usual = ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"].contains(&&*target);
     let is_static = var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|all| all.contains("crt-static"));
-    if !is_usual_linux || is_static {
-        return;
+    if !is_usual || is_static || var("OPT_LEVEL")? == "0" {
+        return Ok(());
     }
-    // The Unicode tables of regular expressions hold over ten thousand pointers, and relocating
-    // them takes a quarter of a small run. The heap, stack and libraries are still randomised.
-    println!("cargo::rustc-link-arg-bins=-no-pie");
-    // With the unwinder built in, there is one shared library fewer to load.
-    if let Some(folder) = folder_of_unwinder() {
-        println!("cargo::rustc-link-search=native={}", folder.display());
-        println!("cargo::rustc-link-lib=static:+whole-archive=gcc_eh");
+    let order = Path::new(&var("CARGO_MANIFEST_DIR")?).join("startup.ld");
+    let folder = var("OUT_DIR")?;
+    fs::write(Path::new(&folder).join("probe.rs"), "fn main() {}")?;
+    for argument in [
+        // The Unicode tables of regular expressions hold over ten thousand pointers, and relocating
+        // them takes a quarter of a small run. The heap, stack and libraries are still randomised.
+        "-no-pie",
+        // With the unwinder built in, there is one shared library fewer to load.
+        "-Wl,--whole-archive,-l:libgcc_eh.a,--no-whole-archive",
+        // With the code that every run needs in one place, fewer pages are mapped. GNU's linker
+        // would take minutes over the script, so it comes with a flag that only LLVM's knows.
+        &format!("-Wl,--no-warn-symbol-ordering,-T,{}", order.display()),
+    ] {
+        if links(&target, &folder, argument) {
+            println!("cargo::rustc-link-arg-bins={argument}");
+        }
     }
+    Ok(())
 }
 
-fn folder_of_unwinder() -> Option<PathBuf> {
-    // Only the host's own C compiler is known to be there to ask.
-    (var("HOST") == var("TARGET") && var("RUSTC_LINKER").is_err()).then_some(())?;
-    let answer = Command::new("cc").arg("-print-file-name=libgcc_eh.a").output().ok()?;
-    let archive = PathBuf::from(String::from_utf8(answer.stdout).ok()?.trim_end());
-    Some(archive.parent().filter(|_| archive.is_absolute() && archive.is_file())?.to_owned())
+/// Whether the empty program in `folder` can be linked with `argument`, as this build links.
+fn links(target: &str, folder: &str, argument: &str) -> bool {
+    let flags = var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
+    Command::new(var("RUSTC").unwrap_or_else(|_| "rustc".into()))
+        .current_dir(folder)
+        .args(["probe.rs", "--target", target, &format!("-Clink-arg={argument}")])
+        .args(var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")))
+        .args(flags.split('\x1f').filter(|flag| !flag.is_empty()))
+        .output()
+        .is_ok_and(|linked| linked.status.success())
 }

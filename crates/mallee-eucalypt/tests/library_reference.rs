@@ -7,6 +7,9 @@
 //! The library is laid out so that it can be read a line at a time: a file's first comment is its
 //! title, metadata takes one line, and the members of a namespace are indented by two spaces.
 
+#[path = "../src/shipped.rs"]
+mod shipped;
+
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -25,26 +28,6 @@ Every function is curried, and takes the data last so that it fits a pipeline: `
 `map(inc, xs)`. Lists are lazy, so most list functions work on endless ones. An operator associates
 to the left unless its entry says otherwise, and without a stated precedence it has that of `:cmp`.
 ";
-
-const PRELUDE_ORDER: [&str; 17] = [
-    "logic",
-    "kinds",
-    "functions",
-    "numbers",
-    "lists",
-    "rearranging",
-    "blocks",
-    "nested",
-    "strings",
-    "metadata",
-    "checking",
-    "calendar",
-    "collections",
-    "monads",
-    "random",
-    "io",
-    "arguments",
-];
 
 /// A public declaration.
 struct Entry {
@@ -75,8 +58,7 @@ impl Entry {
 }
 
 impl Chapter {
-    fn read(path: &Path) -> Self {
-        let source = fs::read_to_string(path).unwrap();
+    fn new(source: &str) -> Self {
         let title = source.lines().find_map(|line| line.strip_prefix("# ")).expect("a title");
         let mut entries: Vec<Entry> = Vec::new();
         for (above, line) in source.lines().zip(source.lines().skip(1)) {
@@ -86,7 +68,7 @@ impl Chapter {
                 entries.push(Entry::new(above, line));
             } else if above != "` :internal" {
                 let private = line.is_empty() || line.starts_with([' ', '#', '`', '}']);
-                assert!(private || line.starts_with("__"), "{path:?}: no doc string on {line}");
+                assert!(private || line.starts_with("__"), "{title}: no doc string on {line}");
             }
         }
         Self { title: title.to_owned(), entries }
@@ -127,18 +109,14 @@ fn sources_in(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn the_reference_is_what_the_doc_strings_say() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut prelude = sources_in(&root.join("lib/prelude"));
-    prelude.sort_by_key(|path| {
-        let place = PRELUDE_ORDER.iter().position(|name| path.ends_with(format!("{name}.eu")));
-        place.unwrap_or(usize::MAX)
-    });
     let mut page = INTRODUCTION.to_owned();
-    for path in prelude {
-        Chapter::read(&path).write(&mut page);
+    for source in shipped::PRELUDE {
+        Chapter::new(source).write(&mut page);
     }
     for path in sources_in(&root.join("lib")) {
-        let mut chapter = Chapter::read(&path);
-        write!(chapter.title, ": `{}`", path.file_name().unwrap().display()).unwrap();
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let mut chapter = Chapter::new(shipped::library(name).expect("every library is shipped"));
+        write!(chapter.title, ": `{name}`").unwrap();
         chapter.write(&mut page);
     }
 

@@ -11,6 +11,7 @@ use crate::index::Index;
 /// What the table spends on a symbol besides its name.
 const OVERHEAD: usize = 64;
 const PAGE: usize = 64;
+const REMEMBERED: usize = 32;
 
 struct Entry {
     /// UTF-8. Most names fit the entry itself, which saves a cache miss.
@@ -26,6 +27,8 @@ pub(crate) struct Symbols {
     by_hash: Index,
     free: Vec<u32>,
     hasher: RandomState,
+    /// The symbols of names in the machine's own code or the host's, by where those names lie.
+    fixed: [Option<(&'static str, u32)>; REMEMBERED],
 }
 
 impl Symbols {
@@ -48,6 +51,20 @@ impl Symbols {
             self.by_hash.insert(hash, id);
             id
         })
+    }
+
+    /// As [`Symbols::intern`] for an ordinary symbol, without reading a name that was met lately.
+    #[inline]
+    pub fn intern_fixed(&mut self, heap: &mut Heap, name: &'static str) -> u32 {
+        let place = (name.as_ptr().addr() >> 2) % REMEMBERED;
+        match self.fixed[place] {
+            Some((known, id)) if std::ptr::eq(known, name) => id,
+            _ => {
+                let id = self.intern(heap, 0, name);
+                self.fixed[place] = Some((name, id));
+                id
+            }
+        }
     }
 
     fn add(&mut self, entry: Entry) -> u32 {
@@ -82,6 +99,7 @@ impl Symbols {
 
     /// Frees the unmarked symbols, and gives the bytes that the rest hold.
     pub fn sweep(&mut self) -> usize {
+        self.fixed = Default::default();
         let (mut bytes, kept) =
             (0, self.pages.iter().flatten().filter(|entry| entry.marked).count());
         self.by_hash.rebuild(kept + 1, |id| {

@@ -50,7 +50,11 @@ pub fn tag<'h>(cx: &Context<'h>, mut value: Value<'h>) -> Outcome<'h, Option<Tex
     Ok(None)
 }
 
-fn field<'h>(cx: &Context<'h>, meta: Value<'h>, key: &str) -> Outcome<'h, Option<Value<'h>>> {
-    let field = cx.eval(meta)?.as_block().and_then(|block| block.get(cx.symbol(key)));
+fn field<'h>(
+    cx: &Context<'h>,
+    meta: Value<'h>,
+    key: &'static str,
+) -> Outcome<'h, Option<Value<'h>>> {
+    let field = cx.eval(meta)?.as_block().and_then(|block| block.get(cx.fixed_symbol(key)));
     field.map(|value| cx.eval(value)).transpose()
 }

@@ -23,7 +23,7 @@ use super::{DateTime, RenderOptions};
 const CHUNK: usize = 64 << 10;
 /// Limits are checked after this many values, however little output they make.
 const ROUND: isize = 1024;
-/// Origins make errors precise but cost time. Past this many, only the top levels have them.
+/// Origins make errors precise but cost time. Past this many, only as many again at the top have them.
 const MOST_ORIGINS: usize = 4096;
 const TOP_LEVELS: usize = 2;
 const LONGEST_PATH: usize = 24;
@@ -190,7 +190,10 @@ impl Progress {
 
     #[inline(always)]
     fn need<'h>(&mut self, cx: &Context<'h>, thunk: Value<'h>) -> Signal<'h> {
-        if self.origins_taken < MOST_ORIGINS || self.frames.len() <= TOP_LEVELS {
+        let is_prominent = |frame: &Frame| frame.index < MOST_ORIGINS;
+        if self.origins_taken < MOST_ORIGINS
+            || (self.frames.len() <= TOP_LEVELS && self.frames.last().is_some_and(is_prominent))
+        {
             self.note_origin(cx, thunk);
         }
         Signal::Need(thunk)

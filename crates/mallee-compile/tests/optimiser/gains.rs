@@ -165,3 +165,14 @@ fn unrolling_spares_calls() {
 fn a_program_without_functions_or_loops_is_left_as_it_is() {
     assert_eq!(printed("(add 1 1)"), "entry = @add(1, 1)\n");
 }
+
+#[test]
+fn data_that_refers_to_earlier_data_needs_no_code() {
+    let text = r#"(let ((first (block (name "web") (port 80)))
+                        (second (block (port (+ (get first port) 1)) (url (text (get first name) ":" 81)))))
+                    (get second url))"#;
+    let (value, counts) = measure(text, 0, &Options::ALL);
+    let (same, more) = measure(text, 0, &Options { static_data: false, ..Options::ALL });
+    assert_eq!((value, counts.instructions), (same, 0));
+    assert!(more.instructions > 0);
+}

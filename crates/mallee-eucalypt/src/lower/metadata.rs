@@ -58,6 +58,13 @@ impl<'a> Metadata<'a> {
         self.get(key).and_then(word)
     }
 
+    /// Whether it is a block with keys, none of which mean anything as a file's metadata.
+    pub fn looks_like_data(&self) -> bool {
+        let Self::Block(block, _) = self else { return false };
+        let mut meaningful = COMPILE_TIME_KEYS.iter().chain(&["doc", "types"]);
+        !block.declarations.is_empty() && meaningful.all(|key| block.get(key).is_none())
+    }
+
     fn is_symbol(&self, wanted: &str) -> bool {
         matches!(self, Self::Symbol(symbol, _) if *symbol == wanted)
     }

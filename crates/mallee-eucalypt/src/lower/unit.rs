@@ -92,6 +92,12 @@ impl<'a> Lowerer<'_, 'a> {
             self.file.targets.clear();
             return Ok(Module::new(self.define_fresh("expression", value), None));
         }
+        if block.declarations.is_empty() && metadata.looks_like_data() {
+            let message =
+                "a block that opens a file is its metadata, so this file declares nothing";
+            let remedy = "leave out the outer braces, or give the block a name".to_owned();
+            self.warnings.push(self.error(extent(terms), message).note(remedy));
+        }
         if let Some(terms) = metadata.get("requires") {
             let version = metadata.word("requires");
             let version =

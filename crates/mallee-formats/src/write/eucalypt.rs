@@ -16,7 +16,9 @@ impl TreeFormat for Eucalypt {
     fn scalar(&self, out: &mut Vec<u8>, scalar: Scalar<'_>) -> Result {
         match scalar {
             Scalar::Null => out.extend_from_slice(b"null"),
-            Scalar::Bool(_) | Scalar::Number(_) => spell::bare(out, scalar),
+            Scalar::Bool(value) => spell::boolean(out, value),
+            // The language has no exponents.
+            Scalar::Number(number) => spell::number_in_full(out, number),
             Scalar::Text(text) => string(out, text),
             Scalar::Symbol(symbol) => {
                 out.push(b':');

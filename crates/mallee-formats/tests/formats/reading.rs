@@ -40,6 +40,16 @@ fn json_is_read_exactly() {
 }
 
 #[test]
+fn a_key_that_only_resembles_the_expected_one_is_read_afresh() {
+    let keys =
+        [r"ab", r"abc", r"a", r"a\\n", r"a\n", r#"a\""#, "fifteen letters", "fifteen letters!"];
+    let records = keys.iter().flat_map(|key| std::iter::repeat_n(format!(r#"{{"{key}": 1}}"#), 3));
+    let text = format!("[{}]", records.collect::<Vec<_>>().join(", "));
+    let parsed = |json: &str| serde_json::from_str::<serde_json::Value>(json).unwrap();
+    assert_eq!(parsed(&convert(Json, &text, OutputFormat::Json).unwrap()), parsed(&text));
+}
+
+#[test]
 fn what_is_nearly_json_is_yaml_without_tags() {
     let text = "{\"a\": !eu x,\n\"b\": [1,]}";
     gives(Json, text, r#"{ a: "x", b: [1] }"#);

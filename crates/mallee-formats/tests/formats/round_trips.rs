@@ -1,7 +1,10 @@
+use std::sync::LazyLock;
+
 use mallee_formats::{InputFormat, OutputFormat};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
+use regex::Regex;
 use serde_json::{Value, json};
 
 use crate::{convert, read};
@@ -85,6 +88,31 @@ fn value(null: Value) -> impl Strategy<Value = Value> {
             prop::collection::vec((awkward_text(), part), 0..4).prop_map(Value::from_iter),
         ]
     })
+}
+
+/// The plain scalars that the types of YAML 1.1 take for something other than text.
+static NOT_TEXT_IN_YAML_1_1: LazyLock<Regex> = LazyLock::new(|| {
+    let words = "~|null|Null|NULL|[yYnN]|yes|Yes|YES|no|No|NO|on|On|ON|off|Off|OFF|<<|=\
+        |true|True|TRUE|false|False|FALSE|";
+    let integer = "[-+]?(0b[01_]+|0x[0-9a-fA-F_]+|[0-9][0-9_]*(:[0-5]?[0-9])*)";
+    let float = r"[-+]?([0-9][0-9_]*(:[0-5]?[0-9])*\.|\.[0-9])[0-9_]*([eE][-+][0-9]+)?|[-+]?\.inf";
+    let time = r"[0-9]{4}-[0-9]{2}-[0-9]{2}([Tt ].*:.*)?";
+    Regex::new(&format!("^({words}|{integer}|{float}|{time})$")).unwrap()
+});
+
+#[test]
+fn no_text_is_written_as_another_type_of_yaml_1_1() {
+    let pieces =
+        ["", "0", "1", "59", "_", ".", ":", "+", "-", "e+1", "0b", "0x", "inf", "o", "n", "ff"];
+    let pairs = pieces.iter().flat_map(|a| pieces.iter().map(move |b| [*a, *b].concat()));
+    let texts = pairs.flat_map(|start| pieces.map(|end| format!("{start}{end}")));
+    let texts: Vec<_> = texts.chain(PIECES.iter().map(|&piece| piece.to_owned())).collect();
+    let yaml = convert(InputFormat::Json, &json!(texts).to_string(), OutputFormat::Yaml).unwrap();
+    let written: Vec<_> = yaml.lines().filter_map(|line| line.strip_prefix("- ")).collect();
+    assert_eq!(written.len(), texts.len());
+    for scalar in written {
+        assert!(!NOT_TEXT_IN_YAML_1_1.is_match(scalar), "{scalar}");
+    }
 }
 
 /// `value` after it has been written and read in another format.

@@ -54,6 +54,12 @@ impl<'h> Context<'h> {
         self.key(0, name)
     }
 
+    /// As [`Context::symbol`], and quicker for a name that is wanted again and again.
+    #[inline]
+    pub fn fixed_symbol(&self, name: &'static str) -> Symbol<'h> {
+        Symbol::new(self.with(|vm| vm.symbols.intern_fixed(&mut vm.heap, name)))
+    }
+
     /// A symbol of the given class. Ordinary symbols have class 0; the others stand for block
     /// keys that are not symbols, and differ from the ordinary symbol of the same name.
     #[inline]

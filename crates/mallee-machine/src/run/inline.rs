@@ -30,7 +30,7 @@ pub(crate) fn inline_native(primitive: Inline) -> Native {
             View::Constructor(_, fields) => Ok(cx.list(fields)),
             _ => Err(cx.mismatch("a constructor", cx.arg(0)).into()),
         },
-        Inline::KindOf => |cx| Ok(cx.symbol(cx.arg(0).kind()).value()),
+        Inline::KindOf => |cx| Ok(cx.fixed_symbol(cx.arg(0).kind()).value()),
         Inline::ParallelMap => crate::parallel::parallel_map,
     }
 }

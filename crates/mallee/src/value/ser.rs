@@ -255,7 +255,7 @@ macro_rules! structs {
             where
                 T: Serialize + ?Sized,
             {
-                self.keys.push(self.outer.cx.symbol(key));
+                self.keys.push(self.outer.cx.fixed_symbol(key));
                 self.push(value)
             }
 

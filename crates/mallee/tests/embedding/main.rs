@@ -6,6 +6,7 @@ mod functions;
 mod handles;
 mod limits;
 mod programs;
+mod round_trips;
 
 use mallee::{Engine, Error, Format};
 use serde::de::DeserializeOwned;
