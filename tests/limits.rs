@@ -78,6 +78,13 @@ fn deeper_input_is_refused_with_its_file_and_the_limit() {
     });
 }
 
+#[test]
+fn a_keyword_right_after_a_number_counts_as_nesting() {
+    for level in ["1.2_-let x = ", "~1e-5-let x = ", "~1E5-if "] {
+        run("main.pinafore", &level.repeat(50_000), &[]).refusal(&["main.pinafore", "1024"]);
+    }
+}
+
 /// A grammar that tried just two ways at each level would never finish.
 #[test]
 fn unclosed_brackets_do_not_backtrack() {

@@ -45,6 +45,7 @@ pub(super) fn depth(file: &SourceFile) -> Result<usize, Diagnostic> {
             '"' => length = text_length(rest).ok_or_else(|| unclosed(file, at, "text"))?,
             '(' | '[' | '{' => brackets.open(file, at)?,
             ')' | ']' | '}' => brackets.close(),
+            '0'..='9' => length = number_length(rest),
             _ if starts_name(first) => {
                 length = name_length(rest);
                 match &rest[..length] {
@@ -73,6 +74,19 @@ pub(super) fn name_length(text: &str) -> usize {
         _ => starts_name(c) || !c.is_ascii() && pest::unicode::NUMBER(c),
     };
     text.find(|c| !continues(c)).unwrap_or(text.len())
+}
+
+/// A number's `_` or exponent must not be taken to start a name, which could swallow a keyword.
+fn number_length(number: &str) -> usize {
+    let digits = |text: &str| {
+        text.find(|c: char| !c.is_ascii_digit() && c != '.' && c != '_').unwrap_or(text.len())
+    };
+    let length = digits(number);
+    let exponent = number[length..].strip_prefix(['e', 'E']);
+    match exponent.map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest)) {
+        Some(rest) if digits(rest) > 0 => number.len() - rest.len() + digits(rest),
+        _ => length,
+    }
 }
 
 fn text_length(literal: &str) -> Option<usize> {
