@@ -10,7 +10,8 @@ use crate::index::Index;
 
 /// What the table spends on a symbol besides its name.
 const OVERHEAD: usize = 64;
-const PAGE: usize = 64;
+/// The entries of the first page. Each later one has twice as many as the one before.
+const FIRST_PAGE: usize = 64;
 const REMEMBERED: usize = 32;
 
 struct Entry {
@@ -24,6 +25,8 @@ struct Entry {
 pub(crate) struct Symbols {
     /// Each is allocated at its full size, so that entries never move.
     pages: Vec<Vec<Entry>>,
+    /// The entries in all pages, free or not.
+    count: u32,
     by_hash: Index,
     free: Vec<u32>,
     hasher: RandomState,
@@ -31,10 +34,24 @@ pub(crate) struct Symbols {
     fixed: [Option<(&'static str, u32)>; REMEMBERED],
 }
 
+/// The page that a symbol is in, and its place there.
+#[inline(always)]
+fn locate(id: u32) -> (usize, usize) {
+    let shifted = id as usize + FIRST_PAGE;
+    ((shifted.ilog2() - FIRST_PAGE.ilog2()) as usize, shifted - (1 << shifted.ilog2()))
+}
+
+#[inline(always)]
+fn entry_mut(pages: &mut [Vec<Entry>], id: u32) -> &mut Entry {
+    let (page, place) = locate(id);
+    &mut pages[page][place]
+}
+
 impl Symbols {
     #[inline(always)]
     fn entry(&self, id: u32) -> &Entry {
-        &self.pages[id as usize / PAGE][id as usize % PAGE]
+        let (page, place) = locate(id);
+        &self.pages[page][place]
     }
 
     #[inline]
@@ -69,15 +86,16 @@ impl Symbols {
 
     fn add(&mut self, entry: Entry) -> u32 {
         if let Some(id) = self.free.pop() {
-            self.pages[id as usize / PAGE][id as usize % PAGE] = entry;
+            *entry_mut(&mut self.pages, id) = entry;
             return id;
         }
-        if self.pages.last().is_none_or(|page| page.len() == PAGE) {
-            self.pages.push(Vec::with_capacity(PAGE));
+        let (id, (page, _)) = (self.count, locate(self.count));
+        if page == self.pages.len() {
+            self.pages.push(Vec::with_capacity(FIRST_PAGE << page));
         }
-        let last = self.pages.len() - 1;
-        self.pages[last].push(entry);
-        (last * PAGE + self.pages[last].len() - 1) as u32
+        self.pages[page].push(entry);
+        self.count += 1;
+        id
     }
 
     /// The name stays where it is until the symbol is swept.
@@ -94,7 +112,7 @@ impl Symbols {
 
     #[inline]
     pub fn mark(&mut self, id: u32) {
-        self.pages[id as usize / PAGE][id as usize % PAGE].marked = true;
+        entry_mut(&mut self.pages, id).marked = true;
     }
 
     /// Frees the unmarked symbols, and gives the bytes that the rest hold.
@@ -103,7 +121,7 @@ impl Symbols {
         let (mut bytes, kept) =
             (0, self.pages.iter().flatten().filter(|entry| entry.marked).count());
         self.by_hash.rebuild(kept + 1, |id| {
-            let entry = &mut self.pages[id as usize / PAGE][id as usize % PAGE];
+            let entry = entry_mut(&mut self.pages, id);
             let live = std::mem::take(&mut entry.marked);
             if live {
                 bytes += entry.name.len() + OVERHEAD;
