@@ -50,11 +50,11 @@ impl Vm {
     fn are_plain(&self, mut bits: u32) -> bool {
         let mut place = self.fp;
         while bits != 0 {
-            // SAFETY: the frame starts with the primitive's arguments, which are live.
-            if bits & 1 != 0
-                && unsafe { (*place).is_thunk() || (*place).header_if(kind::META).is_some() }
-            {
-                return false;
+            if bits & 1 != 0 {
+                // SAFETY: the frame starts with the primitive's arguments, which are live.
+                if unsafe { (*place).is_thunk() || (*place).header_if(kind::META).is_some() } {
+                    return false;
+                }
             }
             (bits, place) = (bits >> 1, place.wrapping_add(1));
         }
