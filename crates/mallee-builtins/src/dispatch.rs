@@ -60,6 +60,7 @@ pub(crate) fn library(primitive: Library) -> Native {
         Library::Distinct => list::distinct,
         Library::Sort => sort::ascending,
         Library::SortWith => sort::with_function,
+        Library::SortByComparison => sort::by_comparison,
 
         Library::PreciseDivide => arithmetic::precise_divide,
         Library::Power => arithmetic::power,

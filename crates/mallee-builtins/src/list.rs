@@ -21,8 +21,11 @@ enum Walk<'h> {
 /// Passes `cells` cells of the list in the second argument. The scratch stack counts those passed.
 #[inline]
 fn walk<'h>(cx: &Context<'h>, cells: usize) -> Outcome<'h, Walk<'h>> {
-    let start = cx.pop().and_then(Value::as_count).unwrap_or(0);
-    let (mut last, mut rest) = (Value::NULL, cx.arg(1));
+    let (mut rest, start) = match cx.pop().and_then(Value::as_count) {
+        Some(passed) if passed > 0 => (cx.arg(1), passed),
+        _ => cx.skip_ahead(cx.arg(1), cells.saturating_sub(1))?,
+    };
+    let mut last = Value::NULL;
     for passed in start..cells {
         let cell = cx.eval(rest).inspect_err(|_| {
             cx.set_arg(1, rest);

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use mallee_machine::{Context, Foreign, Outcome, Signal, Value};
 
@@ -9,13 +10,33 @@ use crate::argument::{Checked, Expect};
 use crate::order::{Ordered, incomparable};
 
 pub(crate) fn ascending<'h>(cx: &Context<'h>) -> Outcome<'h> {
+    naturally(cx, false)
+}
+
+/// As [`with_function`] for `<` or `>`. The scratch stack holds the keys still to be evaluated.
+pub(crate) fn by_comparison<'h>(cx: &Context<'h>) -> Outcome<'h> {
+    let mut keys = cx.arg(0).items().zip(cx.arg(1).items());
+    // A lone key is compared with nothing, so it stays unevaluated.
+    if keys.nth(1).is_some() {
+        let mut rest = cx.pop().unwrap_or(cx.arg(0));
+        while let Some((key, later)) = rest.bare().as_cons() {
+            cx.force(key).inspect_err(|_| cx.push(later))?;
+            rest = later;
+        }
+    }
+    naturally(cx, cx.arg(2).as_bool() == Some(true))
+}
+
+/// Sorts the second argument by the evaluated keys in the first.
+fn naturally<'h>(cx: &Context<'h>, descending: bool) -> Outcome<'h> {
     let entries = cx.arg(0).items().map(Value::bare).zip(cx.arg(1).items());
     let entries: Vec<_> = entries.collect();
     let &[(first, _), _, ..] = &entries[..] else {
         return Ok(cx.list_of(entries.iter().map(|&(_, item)| item))?);
     };
     cx.tick(entries.len() * entries.len().ilog2() as usize)?;
-    let integers = entries.iter().map(|&(key, item)| Some((key.as_int()?, item)));
+    let flip = if descending { !0 } else { 0 };
+    let integers = entries.iter().map(|&(key, item)| Some((key.as_int()? ^ flip, item)));
     if let Some(mut entries) = integers.collect::<Option<Vec<_>>>() {
         entries.sort_by_key(|&(key, _)| key);
         return Ok(cx.list_of(entries.iter().map(|&(_, item)| item))?);
@@ -26,51 +47,74 @@ pub(crate) fn ascending<'h>(cx: &Context<'h>) -> Outcome<'h> {
         _ => Err(incomparable(cx, first, key)),
     };
     let mut entries = entries.into_iter().map(ordered).collect::<Checked<Vec<_>>>()?;
-    entries.sort_by(|(a, _), (b, _)| a.compare(b).unwrap_or(Ordering::Equal));
+    entries.sort_by(|(a, _), (b, _)| {
+        let order = a.compare(b).unwrap_or(Ordering::Equal);
+        if descending { order.reverse() } else { order }
+    });
     Ok(cx.list_of(entries.iter().map(|&(_, item)| item))?)
 }
 
-/// A bottom-up merge sort of indexes that stops at each comparison.
+/// A merge sort of indexes that stops at each comparison. Two runs are merged as soon as both are
+/// made, while their keys are still in the cache.
 struct MergeSort {
-    /// Sorted runs of `width` indexes.
-    runs: Vec<usize>,
-    /// The runs of twice that width, as far as they are made.
-    merged: Vec<usize>,
+    order: Vec<usize>,
+    /// The last run has `width` indexes and stops at `end`, which may lie beyond them all.
+    end: usize,
     width: usize,
-    left: std::ops::Range<usize>,
-    right: std::ops::Range<usize>,
+    /// What is left of the first of the two runs that it is made from, last first.
+    earlier: Vec<usize>,
+    /// Where the rest of the second is. The gap before it is as long as `earlier`.
+    later: Range<usize>,
 }
 
 impl MergeSort {
     fn new(length: usize) -> Self {
-        let merged = Vec::with_capacity(length);
-        Self { runs: (0..length).collect(), merged, width: 1, left: 0..0, right: 0..0 }
+        Self { order: (0..length).collect(), end: 1, width: 1, earlier: Vec::new(), later: 0..0 }
     }
 
-    /// The next later and earlier index to compare, until `runs` is sorted.
+    /// The next later and earlier index to compare, until `order` is sorted.
+    #[inline]
     fn question(&mut self) -> Option<(usize, usize)> {
-        let length = self.runs.len();
-        while self.left.is_empty() || self.right.is_empty() {
-            self.merged.extend(&self.runs[self.left.clone()]);
-            self.merged.extend(&self.runs[self.right.clone()]);
-            if self.merged.len() == length {
-                std::mem::swap(&mut self.runs, &mut self.merged);
-                self.merged.clear();
-                self.width *= 2;
-                if self.width >= length {
-                    return None;
-                }
-            }
-            self.left = self.merged.len()..length.min(self.merged.len() + self.width);
-            self.right = self.left.end..length.min(self.left.end + self.width);
+        if self.earlier.is_empty() || self.later.is_empty() {
+            self.start_next_merge()?;
         }
-        Some((self.runs[self.right.start], self.runs[self.left.start]))
+        Some((self.order[self.later.start], *self.earlier.last()?))
     }
 
+    fn start_next_merge(&mut self) -> Option<()> {
+        for (place, index) in (0..self.later.start).rev().zip(self.earlier.drain(..)) {
+            self.order[place] = index;
+        }
+        let length = self.order.len();
+        loop {
+            let start = self.end - self.width;
+            if start & self.width != 0 {
+                let first_run = start - self.width..start;
+                self.width *= 2;
+                if start < length {
+                    self.earlier.extend(self.order[first_run].iter().rev());
+                    self.later = start..self.end.min(length);
+                    return Some(());
+                }
+            } else if self.end < length {
+                (self.end, self.width) = (self.end + 1, 1);
+            } else if start > 0 {
+                self.end += self.width;
+            } else {
+                return None;
+            }
+        }
+    }
+
+    #[inline]
     fn answer(&mut self, later_comes_first: bool) {
-        let run = if later_comes_first { &mut self.right } else { &mut self.left };
-        self.merged.push(self.runs[run.start]);
-        run.start += 1;
+        let place = self.later.start - self.earlier.len();
+        if later_comes_first {
+            self.order[place] = self.order[self.later.start];
+            self.later.start += 1;
+        } else if let Some(index) = self.earlier.pop() {
+            self.order[place] = index;
+        }
     }
 }
 
@@ -106,7 +150,7 @@ pub(crate) fn with_function<'h>(cx: &Context<'h>) -> Outcome<'h> {
         return Err(Signal::Need(cx.apply(cx.arg(0), &[cx.slot(1 + later), cx.slot(1 + earlier)])));
     }
     let items: Vec<_> = cx.arg(2).items().collect();
-    Ok(cx.list_of(sort.runs.iter().map(|&index| items[index]))?)
+    Ok(cx.list_of(sort.order.iter().map(|&index| items[index]))?)
 }
 
 #[cfg(test)]
@@ -124,7 +168,7 @@ mod tests {
             }
             let mut expected: Vec<_> = (0..length).collect();
             expected.sort_by_key(|&index| keys[index]);
-            assert_eq!(sort.runs, expected);
+            assert_eq!(sort.order, expected);
             assert!(questions <= length * length.next_power_of_two().ilog2() as usize);
         }
     }

@@ -69,16 +69,15 @@ impl<'h> Shape<'h> {
     #[inline(always)]
     pub fn memo<T: Any>(self, make: impl FnOnce() -> T) -> &'h T {
         let mut memos = &self.0.memos;
-        while let Some((kind, memo, others)) = memos.0.get() {
+        while let Some((kind, memo)) = memos.first.get() {
             if *kind == TypeId::of::<T>() {
                 // SAFETY: a memo is stored with its own type.
                 return unsafe { &*std::ptr::from_ref(&**memo).cast() };
             }
-            memos = others;
+            memos = memos.others.get_or_init(Box::default);
         }
         std::hint::cold_path();
-        let (_, memo, _) =
-            memos.0.get_or_init(|| (TypeId::of::<T>(), Box::new(make()), Box::default()));
+        let (_, memo) = memos.first.get_or_init(|| (TypeId::of::<T>(), Box::new(make())));
         memo.downcast_ref().expect("the memo was just added")
     }
 }
@@ -152,7 +151,7 @@ impl<'h> Block<'h> {
         if self.flat().is_some() {
             return Layers { under: None, middle: self, over: None };
         }
-        // SAFETY: a block that is not flat has three fields, each a block or null.
+        // SAFETY: a block that is not flat starts with three fields, each a block or null.
         let [under, middle, over] = [0, 1, 2].map(|at| unsafe { Value::new(self.0.0.field(at)) });
         Layers { under: under.as_block(), middle: Block(middle), over: over.as_block() }
     }
@@ -160,13 +159,17 @@ impl<'h> Block<'h> {
     /// The number of keys, counting twice those that two layers have.
     #[inline]
     pub fn weight(self) -> usize {
-        self.flat().map_or_else(|| self.layers().weight(), |fields| fields.values.len())
+        // SAFETY: the last field of a block that is not flat is its weight.
+        let stored = || unsafe { self.0.0.field(3) }.int() as usize;
+        self.flat().map_or_else(stored, |fields| fields.values.len())
     }
 }
 
 impl Layers<'_> {
-    pub fn weight(self) -> usize {
-        let outer = [self.under, self.over].into_iter().flatten();
-        self.middle.weight() + outer.map(Block::weight).sum::<usize>()
+    /// The fields of its object, given the weight of the outer layers.
+    pub fn words(self, outer_weight: usize) -> [Word; 4] {
+        let word = |layer: Option<Block<'_>>| layer.map_or(Word::NULL, |block| block.0.0);
+        let weight = Word::count(self.middle.weight() + outer_weight);
+        [word(self.under), self.middle.0.0, word(self.over), weight]
     }
 }

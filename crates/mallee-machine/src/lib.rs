@@ -38,6 +38,7 @@ mod heap;
 mod index;
 mod link;
 mod machine;
+mod milestone;
 mod observe;
 mod parallel;
 mod root;

@@ -9,6 +9,7 @@ use mallee_core::{Diagnostic, ErrorKind};
 use crate::bytecode::Module;
 use crate::heap::Heap;
 use crate::link::{Instance, Instr, Routines};
+use crate::milestone::Milestones;
 use crate::observe::Observer;
 use crate::parallel::Sharing;
 use crate::root::Roots;
@@ -58,6 +59,7 @@ pub(crate) struct Vm {
     pub stack: Stack,
     pub symbols: Symbols,
     pub shapes: Shapes,
+    pub milestones: Milestones,
     /// Owned boxes. The first is the library's.
     pub instances: Vec<*mut Instance>,
     pub routines: Routines,
@@ -120,6 +122,7 @@ impl Vm {
             stack,
             symbols: Symbols::default(),
             shapes: Shapes::default(),
+            milestones: Milestones::default(),
             instances: vec![Box::into_raw(Instance::new(library, 0))],
             routines,
             roots: Roots::default(),

@@ -11,7 +11,10 @@ use super::DateTime;
 
 /// A shape's layout in one style, and those in any others. There is rarely a second.
 #[derive(Default)]
-struct Layouts(OnceCell<(KeyStyle, Rc<Layout>, Box<Layouts>)>);
+struct Layouts {
+    first: OnceCell<(KeyStyle, Rc<Layout>)>,
+    others: OnceCell<Box<Layouts>>,
+}
 
 #[inline(always)]
 pub fn layout<'h>(
@@ -20,8 +23,8 @@ pub fn layout<'h>(
     style: KeyStyle,
 ) -> Result<&'h Rc<Layout>, Diagnostic> {
     match shape.memo(Layouts::default) {
-        Layouts(first)
-            if let Some((other, layout, _)) = first.get()
+        Layouts { first, .. }
+            if let Some((other, layout)) = first.get()
                 && *other == style =>
         {
             Ok(layout)
@@ -38,10 +41,10 @@ fn find_or_add<'h>(
     mut known: &'h Layouts,
 ) -> Result<&'h Rc<Layout>, Diagnostic> {
     loop {
-        match known.0.get() {
-            Some((other, layout, _)) if *other == style => return Ok(layout),
-            Some((.., others)) => known = others,
-            None => _ = known.0.set((style, Rc::new(lay_out(cx, shape, style)?), Box::default())),
+        match known.first.get() {
+            Some((other, layout)) if *other == style => return Ok(layout),
+            Some(_) => known = known.others.get_or_init(Box::default),
+            None => _ = known.first.set((style, Rc::new(lay_out(cx, shape, style)?))),
         }
     }
 }

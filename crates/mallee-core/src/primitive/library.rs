@@ -30,6 +30,7 @@ primitives! {
         Skip "SKIP" (Value, Lazy) Pure "A list without its first so many items, or the empty list.";
         Sort "SORT" (Items, Spine) Pure "The second list in the ascending, stable order of the corresponding keys of the first.";
         SortWith "SORT_WITH" (Lazy, Spine, Spine) Pure "As SORT, with a function that says whether one key comes before another.";
+        SortByComparison "SORT_BY_COMPARISON" (Spine, Spine, Value) Pure "As SORT_WITH, for `>` if the last argument is true and otherwise for `<`.";
         Distinct "DISTINCT" (Value, Value, Value) Pure "The items of the last list whose key in the other list is new. The first argument is null, or the keys seen so far.";
 
         PreciseDivide "PRECISE_DIV" (Value, Value) Pure "The quotient as a float.";

@@ -85,6 +85,11 @@ impl Vm {
         let major =
             major || (verify && self.counts.minor_collections > 3 * self.counts.major_collections);
         self.roots.prepare(major);
+        if major {
+            self.milestones.clear();
+        } else {
+            self.milestones.forget_young(&self.heap);
+        }
         let used = self.heap.nursery();
         // SAFETY: every frame is waiting.
         unsafe { if major { self.major() } else { self.minor() } }.ok_or_else(out_of_memory)?;

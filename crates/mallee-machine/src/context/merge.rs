@@ -1,6 +1,7 @@
 //! Merging blocks. A key keeps the place where it first appeared, and takes its last value.
 
 use foldhash::{HashMap, HashMapExt};
+use smallvec::SmallVec;
 
 use crate::block::Layers;
 use crate::word::{Word, kind};
@@ -8,9 +9,11 @@ use crate::{Block, Context, Fields, Value};
 
 /// Blocks up to this size are always copied rather than layered.
 const ALWAYS_FLAT: usize = 48;
+/// The same for an outer layer. Each key that is added to one makes a new shape, so it stays small.
+const FLAT_LAYER: usize = 8;
 
 fn dwarfs(big: usize, small: usize) -> bool {
-    big > ALWAYS_FLAT && small < big / 4
+    small < big / 4
 }
 
 impl<'h> Context<'h> {
@@ -29,7 +32,20 @@ impl<'h> Context<'h> {
     /// `upper` on top of `lower`.
     #[inline]
     pub fn merge(&self, lower: Block<'h>, upper: Block<'h>) -> Block<'h> {
-        self.merge_with(lower, upper, |_, upper| upper)
+        self.overlay(self.distinct(lower), self.distinct(upper), ALWAYS_FLAT)
+    }
+
+    /// Merges blocks without repeats, in layers if one has more than `most_flat` keys.
+    #[inline]
+    fn overlay(&self, lower: Block<'h>, upper: Block<'h>, most_flat: usize) -> Block<'h> {
+        let (lower_weight, upper_weight) = (lower.weight(), upper.weight());
+        if lower_weight > most_flat && dwarfs(lower_weight, upper_weight) {
+            self.add_over(lower, upper)
+        } else if upper_weight > most_flat && dwarfs(upper_weight, lower_weight) {
+            self.add_under(lower, upper)
+        } else {
+            self.merge_flat(self.fields(lower), self.fields(upper), |_, upper| upper)
+        }
     }
 
     /// As [`Context::merge`], where a key that both have gets `combine(lower, upper)`.
@@ -42,9 +58,9 @@ impl<'h> Context<'h> {
     ) -> Block<'h> {
         let (lower, upper) = (self.distinct(lower), self.distinct(upper));
         let (lower_weight, upper_weight) = (lower.weight(), upper.weight());
-        if dwarfs(lower_weight, upper_weight) {
+        if lower_weight > ALWAYS_FLAT && dwarfs(lower_weight, upper_weight) {
             self.merge_onto_big(lower, self.fields(upper), &mut combine)
-        } else if dwarfs(upper_weight, lower_weight) {
+        } else if upper_weight > ALWAYS_FLAT && dwarfs(upper_weight, lower_weight) {
             self.merge_under_big(lower, upper, &mut combine)
         } else {
             self.merge_flat(self.fields(lower), self.fields(upper), combine)
@@ -62,7 +78,7 @@ impl<'h> Context<'h> {
         // SAFETY: the plan and its shape last until a collection, and its places lie within the
         // new block. That is filled before `combine` can fail, and being new it needs no barrier.
         unsafe {
-            let (shape, places) = (&*(*plan).result, &(*plan).places);
+            let (shape, places) = (&*(*plan).result, &*(*plan).places);
             let block = self.make(|vm| vm.heap.blank(shape.header(), shape.keys().len()));
             let values = block.0.address().add(1).cast::<Value<'h>>();
             for (place, &value) in lower.values.iter().enumerate() {
@@ -85,13 +101,20 @@ impl<'h> Context<'h> {
         combine: &mut dyn FnMut(Value<'h>, Value<'h>) -> Value<'h>,
     ) -> Block<'h> {
         let combined = |(key, value)| big.get(key).map_or(value, |below| combine(below, value));
-        let values: Vec<_> = small.iter().map(combined).collect();
+        let values: SmallVec<[_; 8]> = small.iter().map(combined).collect();
         self.add_over(big, Block(self.block(small.shape, &values)))
     }
 
     fn add_over(&self, big: Block<'h>, small: Block<'h>) -> Block<'h> {
         let mut layers = big.layers();
-        layers.over = Some(layers.over.map_or(small, |over| self.merge(over, small)));
+        layers.over = Some(layers.over.map_or(small, |over| self.overlay(over, small, FLAT_LAYER)));
+        self.layered(layers)
+    }
+
+    fn add_under(&self, small: Block<'h>, big: Block<'h>) -> Block<'h> {
+        let mut layers = big.layers();
+        let add = |under| self.overlay(small, under, FLAT_LAYER);
+        layers.under = Some(layers.under.map_or(small, add));
         self.layered(layers)
     }
 
@@ -106,20 +129,17 @@ impl<'h> Context<'h> {
             Some((key, combine(below, value))).filter(|&(_, combined)| combined != value)
         });
         let changed = Block(self.block_of(changed));
-        let mut layers = big.layers();
-        layers.under = Some(layers.under.map_or(small, |under| self.merge(small, under)));
-        let merged = self.layered(layers);
+        let merged = self.add_under(small, big);
         if changed.weight() == 0 { merged } else { self.add_over(merged, changed) }
     }
 
     fn layered(&self, layers: Layers<'h>) -> Block<'h> {
-        let middle = layers.middle.weight();
-        if !dwarfs(middle, layers.weight() - middle) {
+        let outer = [layers.under, layers.over].into_iter().flatten().map(Block::weight).sum();
+        if !dwarfs(layers.middle.weight(), outer) {
             return self.collapse(layers);
         }
-        let word = |layer: Option<Block<'h>>| layer.map_or(Word::NULL, |block| block.0.0);
-        let fields = [word(layers.under), layers.middle.0.0, word(layers.over)];
-        Block(self.make(|vm| vm.heap.object(Word::sized(kind::LAYERS, 3), &fields, &[])))
+        let fields = layers.words(outer);
+        Block(self.make(|vm| vm.heap.object(Word::sized(kind::LAYERS, fields.len()), &fields, &[])))
     }
 
     fn collapse(&self, Layers { under, middle, over }: Layers<'h>) -> Block<'h> {
@@ -133,8 +153,8 @@ impl<'h> Context<'h> {
     #[inline(never)]
     fn flatten(&self, block: Block<'h>) -> Fields<'h> {
         let flat = self.collapse(block.layers());
-        for (index, word) in [Word::NULL, flat.0.0, Word::NULL].into_iter().enumerate() {
-            // SAFETY: a layered block has three fields, and no slice of them is ever handed out.
+        for (index, word) in flat.layers().words(0).into_iter().enumerate() {
+            // SAFETY: a layered block has these fields, and no slice of them is ever handed out.
             self.with(|vm| unsafe { vm.heap.store(block.0.0.address().add(1 + index), word) });
         }
         self.fields(flat)

@@ -16,6 +16,7 @@ use std::sync::Arc;
 use mallee_core::{Diagnostic, Location};
 
 use crate::bytecode::Module;
+use crate::milestone::SHORTEST_SKIP;
 use crate::value::{Brand, words};
 use crate::vm::Vm;
 use crate::word::Word;
@@ -153,6 +154,20 @@ impl<'h> Context<'h> {
     #[inline(always)]
     pub fn eval(&self, value: Value<'h>) -> Outcome<'h> {
         self.force(value).map(Value::bare)
+    }
+
+    /// What is left of `list` after at most `cells` cells, and how many that is. It evaluates
+    /// nothing, and takes constant time where it has been before.
+    #[inline]
+    pub fn skip_ahead(&self, list: Value<'h>, cells: usize) -> Outcome<'h, (Value<'h>, usize)> {
+        let first = list.bare().0;
+        if cells < SHORTEST_SKIP || !first.is_cons() {
+            return Ok((list, 0));
+        }
+        // SAFETY: the list is live, and `Vm::collect` reports each collection.
+        let near = self.with(|vm| unsafe { vm.milestones.approach(&vm.heap, first, cells) });
+        self.tick(near.work)?;
+        Ok((self.make(|_| near.cell), near.index))
     }
 
     /// Counts `steps` of work, and fails well past the step limit or on cancellation.

@@ -1,6 +1,7 @@
 //! Tests of the embedding interface, as a host uses it.
 
 mod access;
+mod collections;
 mod data;
 mod functions;
 mod handles;

@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 use super::Simplifier;
 use super::bind::is_leaf_or_value;
 use super::known::{Fact, can_take};
-use crate::optimise::tree::{SHORT_TEXT, map_children};
+use crate::optimise::Context;
+use crate::optimise::tree::{SHORT_TEXT, is_var, map_children};
 
 /// Blocks with more fields than this between them are merged by the machine.
 const MOST_MERGED: usize = 48;
@@ -101,12 +102,31 @@ impl<'a> Simplifier<'_, 'a> {
         });
         let folded = match primitive {
             Primitive::Library(Library::Merge) => self.merge(expr.span, args[0], args[1]),
+            Primitive::Library(Library::SortWith) => self.descends(args[0]).map(|descends| {
+                let args = [args[1], args[2], core.bool(expr.span, descends)];
+                core.primitive(expr.span, Library::SortByComparison, &args)
+            }),
             Primitive::Inline(inline) if args.len() == 1 => {
                 self.inspect(expr.span, inline, args[0])
             }
             _ => None,
         };
         folded.unwrap_or_else(|| core.node(expr.span, Kind::Primitive { primitive, args }))
+    }
+
+    /// Whether a function that is only `<` or `>` on its two parameters puts the greater first.
+    fn descends(&mut self, function: Expr<'a>) -> Option<bool> {
+        let Context { core, library, options, .. } = self.context;
+        let lambda = match self.fact(function) {
+            Fact::Function(function) => function.origin.view(core, library)?,
+            _ => function,
+        };
+        let Kind::Lambda { params: &[a, b], body } = lambda.kind else { return None };
+        let Kind::Binary { op, left, right, otherwise: None } = body.kind else { return None };
+        let swapped = is_var(left, b) && is_var(right, a);
+        let is_plain = matches!(op, BinaryOp::Less | BinaryOp::Greater)
+            && (swapped || is_var(left, a) && is_var(right, b));
+        (is_plain && options.known_values).then_some(swapped != (op == BinaryOp::Greater))
     }
 
     fn inspect(&mut self, span: Span, primitive: Inline, value: Expr<'a>) -> Option<Expr<'a>> {
