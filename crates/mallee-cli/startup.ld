@@ -34,7 +34,7 @@ SECTIONS { .text.startup : { *(
 .text*._RNvNtNtC*4core5slice6memchr7memrchr*
 .text*._RNvNtNtNtC*3std3sys2fs4unix12canonicalize*
 .text*._RNvNtNtNtC*3std3sys6random5linux19hashmap_random_keys*
-.text*._RNvNtNtNtC*4core9core_arch3x865xsave7__xgetbv.5330*
+.text*._RNvNtNtNtC*4core9core_arch3x865xsave7__xgetbv.5329*
 .text*._RNvNtNtNtNtNtC*3std3sys3pal4unix14stack_overflow11thread_info16set_current_info*
 .text*._RNvNtNtNtNtNtC*3std3sys3pal4unix14stack_overflow3imp12drop_handler*
 .text*._RNvNtNtNtNtNtC*3std3sys3pal4unix14stack_overflow3imp12make_handler*
@@ -44,7 +44,7 @@ SECTIONS { .text.startup : { *(
 .text*._RNvXs1Y_NtC*3std4pathNtB6_9ComponentNtNtC*4core3cmp9PartialEq2eq*
 .text*._RNvXs2_NtNtC*4core3str5lossyNtB5_10Utf8ChunksNtNtNtNtB9_4iter6traits8iterator8Iterator4next*
 .text*._RNvXs2_NtNtC*4core3str7patterncNtB5_7Pattern15is_contained_in*
-.text*._RNvXsZ_NtC*5alloc6stringNtB5_6StringNtNtC*4core3fmt5Write9write_str.2463*
+.text*._RNvXsZ_NtC*5alloc6stringNtB5_6StringNtNtC*4core3fmt5Write9write_str.2460*
 .text*._RNvXs_NtNtC*3std2io5stdioNtB4_9StdoutRawNtB6_5Write9write_all*
 .text*._RNvXs_NtNtC*4core3str7patternNtB4_12CharSearcherNtB4_8Searcher10next_match*
 .text*._RNvXsa_NtC*3std2fsNtB5_4FileNtNtB7_2io4Read8read_buf*
@@ -315,7 +315,7 @@ SECTIONS { .text.startup : { *(
 .text*._ZN14mallee_machine5value7Foreign9duplicate17h*
 .text*._ZN14mallee_machine6symbol7Symbols3add17h*
 .text*._ZN14mallee_machine6symbol7Symbols6intern17h*
-.text*._ZN14mallee_machine7context5merge50_$LT$impl$u20$mallee_machine..context..Context$GT$10merge_with17h*
+.text*._ZN14mallee_machine7context5merge50_$LT$impl$u20$mallee_machine..context..Context$GT$5merge17h*
 .text*._ZN14mallee_machine7machine7Machine3new17h*
 .text*._ZN14mallee_machine7machine7Machine5drive28_$u7b$$u7b$closure$u7d$$u7d$17h*
 .text*._ZN14mallee_machine7observe40_$LT$impl$u20$mallee_machine..vm..Vm$GT$12observe_host17h*
@@ -401,7 +401,6 @@ SECTIONS { .text.startup : { *(
 .text*._ZN4core3ptr106drop_in_place$LT$pest..parser_state..ParseAttempts$LT$mallee_eucalypt..syntax..tree..grammar..Rule$GT$$GT$17h*
 .text*._ZN4core3ptr127drop_in_place$LT$core..option..Option$LT$alloc..vec..into_iter..IntoIter$LT$clap_builder..util..any_value..AnyValue$GT$$GT$$GT$17h*
 .text*._ZN4core3ptr168drop_in_place$LT$core..iter..adapters..flatten..Flatten$LT$alloc..vec..into_iter..IntoIter$LT$alloc..vec..Vec$LT$clap_builder..util..any_value..AnyValue$GT$$GT$$GT$$GT$17h*
-.text*._ZN4core3ptr180drop_in_place$LT$core..option..Option$LT$$LP$core..any..TypeId$C$alloc..boxed..Box$LT$dyn$u20$core..any..Any$GT$$C$alloc..boxed..Box$LT$mallee_machine..shape..Memos$GT$$RP$$GT$$GT$17h*
 .text*._ZN4core3ptr204drop_in_place$LT$clap_builder..builder..value_parser..TryMapValueParser$LT$clap_builder..builder..value_parser..PossibleValuesParser$C$mallee..arguments..format_parser..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
 .text*._ZN4core3ptr205drop_in_place$LT$std..collections..hash..map..HashMap$LT$alloc..sync..Arc$LT$str$GT$$C$alloc..vec..Vec$LT$alloc..rc..Rc$LT$mallee_eucalypt..lower..unit..Module$GT$$GT$$C$foldhash..fast..RandomState$GT$$GT$17h*
 .text*._ZN4core3ptr339drop_in_place$LT$core..iter..adapters..flatten..FlatMap$LT$core..option..IntoIter$LT$pest..iterators..pair..Pair$LT$mallee_eucalypt..syntax..tree..grammar..Rule$GT$$GT$$C$pest..iterators..pairs..Pairs$LT$mallee_eucalypt..syntax..tree..grammar..Rule$GT$$C$mallee_eucalypt..syntax..tree..Tree..add_window..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
@@ -412,7 +411,6 @@ SECTIONS { .text.startup : { *(
 .text*._ZN4core3ptr43drop_in_place$LT$mallee..script..Script$GT$17h*
 .text*._ZN4core3ptr44drop_in_place$LT$mallee..program..Target$GT$17h*
 .text*._ZN4core3ptr45drop_in_place$LT$mallee..program..Outline$GT$17h*
-.text*._ZN4core3ptr464drop_in_place$LT$core..result..Result$LT$$RF$$LP$core..any..TypeId$C$alloc..boxed..Box$LT$dyn$u20$core..any..Any$GT$$C$alloc..boxed..Box$LT$mallee_machine..shape..Memos$GT$$RP$$C$$LP$$RF$$LP$core..any..TypeId$C$alloc..boxed..Box$LT$dyn$u20$core..any..Any$GT$$C$alloc..boxed..Box$LT$mallee_machine..shape..Memos$GT$$RP$$C$$LP$core..any..TypeId$C$alloc..boxed..Box$LT$dyn$u20$core..any..Any$GT$$C$alloc..boxed..Box$LT$mallee_machine..shape..Memos$GT$$RP$$RP$$GT$$GT$17h*
 .text*._ZN4core3ptr47drop_in_place$LT$mallee..arguments..Command$GT$17h*
 .text*._ZN4core3ptr47drop_in_place$LT$mallee..load..data..Inputs$GT$17h*
 .text*._ZN4core3ptr47drop_in_place$LT$mallee..load..place..Place$GT$17h*
