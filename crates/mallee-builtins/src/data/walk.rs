@@ -192,7 +192,7 @@ impl Progress {
     fn need<'h>(&mut self, cx: &Context<'h>, thunk: Value<'h>) -> Signal<'h> {
         let is_prominent = |frame: &Frame| frame.index < MOST_ORIGINS;
         if self.origins_taken < MOST_ORIGINS
-            || (self.frames.len() <= TOP_LEVELS && self.frames.last().is_some_and(is_prominent))
+            || (self.frames.len() <= TOP_LEVELS && self.frames.iter().all(is_prominent))
         {
             self.note_origin(cx, thunk);
         }
