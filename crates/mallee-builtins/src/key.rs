@@ -39,8 +39,12 @@ pub(crate) enum Identity {
 }
 
 /// The key for a value that is evaluated in every part.
-#[inline]
+#[inline(always)]
 pub(crate) fn of<'h>(cx: &Context<'h>, value: Value<'h>, by: Identity) -> Checked<Symbol<'h>> {
+    value.as_symbol().map_or_else(|| of_any(cx, value, by), Ok)
+}
+
+fn of_any<'h>(cx: &Context<'h>, value: Value<'h>, by: Identity) -> Checked<Symbol<'h>> {
     match value.bare().view() {
         View::Symbol(symbol) => Ok(symbol),
         View::Text(text) => Ok(cx.key(TEXT, &text)),

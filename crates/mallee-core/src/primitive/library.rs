@@ -5,7 +5,7 @@ primitives! {
     Library {
         Merge "MERGE" (Wrapped, Wrapped) Pure "The second block on top of the first, with the metadata of the second or else the first.";
         DeepMerge "DEEP_MERGE" (Wrapped, Wrapped) Pure "As MERGE at every depth. Of values that are not both blocks it gives the second.";
-        Block "BLOCK" (Spine) Pure "The block of a list of key and value pairs.";
+        Block "BLOCK" (Items) Pure "The block of a list of key and value pairs.";
         Elements "ELEMENTS" (Value) Pure "The key and value pairs of a block.";
         Keys "KEYS" (Value) Pure "The keys of a block.";
         Values "VALUES" (Value) Pure "The values of a block.";
