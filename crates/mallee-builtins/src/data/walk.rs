@@ -20,7 +20,7 @@ use super::marks::{self, Visibility};
 use super::{DateTime, RenderOptions};
 
 /// Output is handed on in multiples of this. A file takes aligned pieces nearly twice as fast.
-const CHUNK: usize = 64 << 10;
+const CHUNK: usize = 256 << 10;
 /// Limits are checked after this many values, however little output they make.
 const ROUND: isize = 1024;
 /// Origins make errors precise but cost time. Past this many, only as many again at the top have them.

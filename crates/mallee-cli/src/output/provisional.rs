@@ -13,6 +13,7 @@ pub struct Provisional {
     file: File,
     start: u64,
     written: u64,
+    reserves: bool,
     _signals: Deferral,
 }
 
@@ -32,6 +33,7 @@ impl Provisional {
             && !fcntl_getfl(&file).ok()?.contains(OFlags::APPEND)
             && !super::file::is_stream(&metadata, io::stderr());
         suitable.then(|| Self {
+            reserves: room::is_worth_reserving(&file),
             file,
             start: metadata.len(),
             written: 0,
@@ -60,6 +62,9 @@ impl Provisional {
 
 impl Write for Provisional {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.reserves {
+            room::reserve(&self.file, self.start + self.written, bytes.len() as u64);
+        }
         let length = self.file.write(bytes)?;
         self.written += length as u64;
         Ok(length)
@@ -75,4 +80,33 @@ impl Drop for Provisional {
         // The run is failing already, and its own error is the one to report.
         let _ = self.undo();
     }
+}
+
+/// ext4 takes a large write nearly twice as fast if its blocks are asked for first, all at once.
+/// On other file systems that can cost time or compression.
+#[cfg(target_os = "linux")]
+mod room {
+    use std::fs::File;
+
+    use rustix::fs::{FallocateFlags, FsWord, fallocate, fstatfs};
+
+    const EXT4: FsWord = 0xEF53;
+
+    pub fn is_worth_reserving(file: &File) -> bool {
+        fstatfs(file).is_ok_and(|system| system.f_type == EXT4)
+    }
+
+    pub fn reserve(file: &File, start: u64, length: u64) {
+        // If there is no room, the write will say so.
+        let _ = fallocate(file, FallocateFlags::KEEP_SIZE, start, length);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod room {
+    pub fn is_worth_reserving(_: &std::fs::File) -> bool {
+        false
+    }
+
+    pub fn reserve(_: &std::fs::File, _start: u64, _length: u64) {}
 }

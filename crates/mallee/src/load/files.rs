@@ -21,10 +21,8 @@ pub(super) struct Found {
 impl Found {
     pub fn read(self) -> Result<Vec<u8>> {
         let Self { name, reader, most_bytes, .. } = self;
-        let mut bytes = Vec::with_capacity(16 << 10);
-        let outcome = reader.take((most_bytes as u64).saturating_add(1)).read_to_end(&mut bytes);
-        match outcome {
-            Ok(length) if length <= most_bytes => Ok(bytes),
+        match read_all(reader.take((most_bytes as u64).saturating_add(1))) {
+            Ok(bytes) if bytes.len() <= most_bytes => Ok(bytes),
             Ok(_) => {
                 let cause = "it is larger than the heap limit";
                 Err(unreadable(&name, &io::Error::new(io::ErrorKind::OutOfMemory, cause)))
@@ -32,6 +30,23 @@ impl Found {
             Err(error) => Err(unreadable(&name, &error)),
         }
     }
+}
+
+/// A file of this many bytes is likely to be far longer.
+const LONG: usize = 1 << 20;
+/// Room for a long file. Only what is filled takes memory, and a buffer that has to grow is moved,
+/// which breaks up its huge pages.
+const AMPLE: usize = 64 << 20;
+
+fn read_all(mut reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(16 << 10);
+    if reader.by_ref().take(LONG as u64).read_to_end(&mut bytes)? == LONG {
+        // Without that much room, it grows as it must.
+        let _ = bytes.try_reserve(AMPLE);
+        reader.read_to_end(&mut bytes)?;
+        bytes.shrink_to_fit();
+    }
+    Ok(bytes)
 }
 
 pub(super) struct Files<'e> {
