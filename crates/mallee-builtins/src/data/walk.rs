@@ -37,13 +37,13 @@ struct Frame {
     layout: Option<Rc<Layout>>,
     /// The item or field that is being written.
     index: usize,
-    /// Where the one at some index was written.
-    noted: Option<(usize, Origin)>,
+    /// Where the one at some index was written. Few have this, and a small frame is pushed faster.
+    noted: Option<Box<(usize, Origin)>>,
 }
 
 impl Frame {
     fn origin(&self) -> Option<&Origin> {
-        self.noted.as_ref().filter(|(index, _)| *index == self.index).map(|(_, origin)| origin)
+        self.noted.as_deref().filter(|(index, _)| *index == self.index).map(|(_, origin)| origin)
     }
 }
 
@@ -202,7 +202,7 @@ impl Progress {
     #[inline(never)]
     fn note_origin<'h>(&mut self, cx: &Context<'h>, thunk: Value<'h>) {
         if let Some(frame) = self.frames.last_mut() {
-            frame.noted = cx.origin(thunk).map(|origin| (frame.index, origin));
+            frame.noted = cx.origin(thunk).map(|origin| Box::new((frame.index, origin)));
             self.origins_taken += 1;
         }
     }
