@@ -323,7 +323,6 @@ SECTIONS { .text.startup : { *(
 .text*._ZN14mallee_machine8bytecode6module6Module5entry17h*
 .text*._ZN14mallee_machine8bytecode7builder13ModuleBuilder7literal17h*
 .text*._ZN15mallee_builtins10arithmetic5parse17h*
-.text*._ZN15mallee_builtins3key2of17h*
 .text*._ZN15mallee_builtins3key8value_of17h*
 .text*._ZN15mallee_builtins4data4walk8Progress11check_limit17h*
 .text*._ZN15mallee_builtins4data4walk8Progress11note_origin17h*
@@ -437,6 +436,7 @@ SECTIONS { .text.startup : { *(
 .text*._ZN4core4hash11BuildHasher8hash_one17h*
 .text*._ZN4core5error5Error5cause17h*
 .text*._ZN4core5slice4sort6shared9smallsort25insertion_sort_shift_left17h*
+.text*._ZN4core6option15Option$LT$T$GT$11map_or_else17h*
 .text*._ZN4pest12parser_state16CallLimitTracker19enter_probing_stack17h*
 .text*._ZN4pest12parser_state20ParserState$LT$R$GT$10skip_until17h*
 .text*._ZN4pest12parser_state20ParserState$LT$R$GT$11match_range17h*
