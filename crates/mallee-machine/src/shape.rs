@@ -109,6 +109,7 @@ pub(crate) struct Shapes {
     interned: HashTable<*mut ShapeData>,
     others: Vec<*mut ShapeData>,
     /// The memory of freed shapes. Computed keys make shapes about as fast as they make blocks.
+    #[expect(clippy::vec_box, reason = "the boxes are what is kept")]
     spare: Vec<Box<MaybeUninit<ShapeData>>>,
     plans: HashMap<[*const ShapeData; 2], *const Plan>,
     plan_arena: Bump,
