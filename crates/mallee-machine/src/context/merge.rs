@@ -12,8 +12,8 @@ const ALWAYS_FLAT: usize = 48;
 /// The same for an outer layer. Each key that is added to one makes a new shape, so it stays small.
 const FLAT_LAYER: usize = 8;
 
-fn dwarfs(big: usize, small: usize) -> bool {
-    small < big / 4
+fn dwarfs(big: usize, small: usize, most_flat: usize) -> bool {
+    big > most_flat && small < big / 4
 }
 
 impl<'h> Context<'h> {
@@ -39,9 +39,9 @@ impl<'h> Context<'h> {
     #[inline]
     fn overlay(&self, lower: Block<'h>, upper: Block<'h>, most_flat: usize) -> Block<'h> {
         let (lower_weight, upper_weight) = (lower.weight(), upper.weight());
-        if lower_weight > most_flat && dwarfs(lower_weight, upper_weight) {
+        if dwarfs(lower_weight, upper_weight, most_flat) {
             self.add_over(lower, upper)
-        } else if upper_weight > most_flat && dwarfs(upper_weight, lower_weight) {
+        } else if dwarfs(upper_weight, lower_weight, most_flat) {
             self.add_under(lower, upper)
         } else {
             self.merge_flat(self.fields(lower), self.fields(upper), |_, upper| upper)
@@ -58,9 +58,9 @@ impl<'h> Context<'h> {
     ) -> Block<'h> {
         let (lower, upper) = (self.distinct(lower), self.distinct(upper));
         let (lower_weight, upper_weight) = (lower.weight(), upper.weight());
-        if lower_weight > ALWAYS_FLAT && dwarfs(lower_weight, upper_weight) {
+        if dwarfs(lower_weight, upper_weight, ALWAYS_FLAT) {
             self.merge_onto_big(lower, self.fields(upper), &mut combine)
-        } else if upper_weight > ALWAYS_FLAT && dwarfs(upper_weight, lower_weight) {
+        } else if dwarfs(upper_weight, lower_weight, ALWAYS_FLAT) {
             self.merge_under_big(lower, upper, &mut combine)
         } else {
             self.merge_flat(self.fields(lower), self.fields(upper), combine)
@@ -135,7 +135,7 @@ impl<'h> Context<'h> {
 
     fn layered(&self, layers: Layers<'h>) -> Block<'h> {
         let outer = [layers.under, layers.over].into_iter().flatten().map(Block::weight).sum();
-        if !dwarfs(layers.middle.weight(), outer) {
+        if !dwarfs(layers.middle.weight(), outer, 0) {
             return self.collapse(layers);
         }
         let fields = layers.words(outer);

@@ -117,6 +117,9 @@ impl<'a> Simplifier<'_, 'a> {
     /// Whether a function that is only `<` or `>` on its two parameters puts the greater first.
     fn descends(&mut self, function: Expr<'a>) -> Option<bool> {
         let Context { core, library, options, .. } = self.context;
+        if !options.known_values {
+            return None;
+        }
         let lambda = match self.fact(function) {
             Fact::Function(function) => function.origin.view(core, library)?,
             _ => function,
@@ -126,7 +129,7 @@ impl<'a> Simplifier<'_, 'a> {
         let swapped = is_var(left, b) && is_var(right, a);
         let is_plain = matches!(op, BinaryOp::Less | BinaryOp::Greater)
             && (swapped || is_var(left, a) && is_var(right, b));
-        (is_plain && options.known_values).then_some(swapped != (op == BinaryOp::Greater))
+        is_plain.then_some(swapped != (op == BinaryOp::Greater))
     }
 
     fn inspect(&mut self, span: Span, primitive: Inline, value: Expr<'a>) -> Option<Expr<'a>> {
